@@ -1,0 +1,33 @@
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS *.simd.cc)
+file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+list(REMOVE_ITEM kernel_sources ${simd_sources} ${block_sources})
+
+add_library(afdmim-internal INTERFACE)
+target_include_directories(afdmim-internal INTERFACE ${PROJECT_SOURCE_DIR}/include .)
+target_compile_options(afdmim-internal INTERFACE -fno-math-errno -fcx-limited-range)
+target_link_libraries(afdmim-internal INTERFACE Eigen3::Eigen Threads::Threads)
+
+add_library(afdmim-kernels OBJECT ${kernel_sources})
+target_link_libraries(afdmim-kernels PRIVATE afdmim-internal)
+set(kernel_objects $<TARGET_OBJECTS:afdmim-kernels>)
+
+# Each *.simd.cc is compiled once per instruction set; simd/dispatch.h picks one at run time.
+set(simd_levels BASELINE)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND simd_levels AVX2 AVX512)
+endif()
+foreach(level IN LISTS simd_levels)
+    add_library(afdmim-${level} OBJECT ${simd_sources})
+    target_compile_definitions(afdmim-${level} PRIVATE AFDMIM_BUILD_${level})
+    target_link_libraries(afdmim-${level} PRIVATE afdmim-internal)
+    list(APPEND kernel_objects $<TARGET_OBJECTS:afdmim-${level}>)
+endforeach()
+set(AFDMIM_KERNEL_OBJECTS ${kernel_objects} PARENT_SCOPE)
+
+add_library(gnuradio-afdmim SHARED ${block_sources} ${kernel_objects})
+target_link_libraries(gnuradio-afdmim PUBLIC gnuradio::gnuradio-runtime PRIVATE afdmim-internal)
+target_include_directories(gnuradio-afdmim PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+set_target_properties(gnuradio-afdmim PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

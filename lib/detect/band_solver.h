@@ -1,0 +1,211 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/taps.h"
+#include <gnuradio/afdmim/limits.h>
+
+AFDMIM_SIMD_BEGIN
+
+/*!
+ * Solves (H^H H + lambda I) s = H^H r + lambda m by L D L^H, one symbol per lane, in precision V.
+ *
+ * The matrix is cyclic-banded with half-width `spread`. Taking the samples in the folded order
+ * 0, N-1, 1, N-2, ... makes it plainly banded with half-width 2 spread.
+ */
+template <class V>
+class BandSolver
+{
+    using C = Complex<V>;
+    static constexpr int any_spread = -1;
+    static constexpr int widest_band = 2 * limits::max_delay_spread;
+
+public:
+    explicit BandSolver(const SymbolModel& model)
+        : d_size(model.waveform.n_carriers()),
+          d_pad(2 * (model.delays().second - model.delays().first)), d_taps(model),
+          d_factor(size_t(d_size + 2 * d_pad) * d_pad), d_inverse_pivots(d_size + d_pad),
+          d_solution(d_size + 2 * d_pad),
+          d_inverse_columns(size_t(d_pad + 1) * (d_pad + 1 + model.unequal_carriers * d_size))
+    {
+    }
+
+    //! prior may be null for m = 0. s may be the same array as r.
+    void solve(const C32* gains, std::pair<int, int> delays, F32 lambda, const C32* r,
+               const C32* prior, C32* s)
+    {
+        d_taps.set(gains, delays);
+        with_spread(
+            [&](auto fixed) { factor_and_solve<fixed()>(convert<V>(lambda), r, prior, s); });
+    }
+
+    //! Of the inverse of the last matrix.
+    F32 trace()
+    {
+        F32 total;
+        with_spread([&](auto fixed) { total = invert<fixed(), false>(nullptr, nullptr); });
+        return total;
+    }
+
+    //! Like trace(), and with Z the inverse, adds chirp[n] Z[n][m] conj(chirp[m]) to
+    //! sums[(n - m) mod N] for one of each two mirrored entries. Costs N^2 spread.
+    F32 diagonal_sums(const Sample* chirp, C32* sums)
+    {
+        return invert<any_spread, true>(chirp, sums);
+    }
+
+private:
+    //! Short channels get loops of constant length, which stay in registers.
+    template <int Spread = 0, class Body>
+    AFDMIM_INLINE void with_spread(Body body)
+    {
+        if constexpr (Spread > (std::is_same_v<V, F32> ? 3 : -1))
+            body(std::integral_constant<int, any_spread>{});
+        else if (d_taps.spread() == Spread)
+            body(std::integral_constant<int, Spread>{});
+        else
+            with_spread<Spread + 1>(body);
+    }
+
+    AFDMIM_INLINE int unfold(int i) const { return i & 1 ? d_size - 1 - i / 2 : i / 2; }
+
+    //! Row i of L is stored as L[i][i - 1], ..., L[i][i - band]; rows outside the matrix are zero.
+    AFDMIM_INLINE C* factor_row(int i, int band) const
+    {
+        return d_factor.data() + ptrdiff_t(i + band) * band - 1;
+    }
+
+    //! (H^H H)[j][k] from the rows that the columns share when k lies `lag` samples after j.
+    AFDMIM_INLINE C overlap(int j, int k, int lag, int spread) const
+    {
+        const C *first = d_taps.column(j), *second = d_taps.column(k);
+        C total{};
+        for (int l = lag; l <= spread; ++l)
+            add_product(total, second[l - lag], conj(first[l]));
+        return total;
+    }
+
+    //! Any entry of H^H H; in a short symbol two columns can meet on both sides.
+    C gram(int j, int k) const
+    {
+        const int spread = d_taps.spread(), lag = k >= j ? k - j : k - j + d_size;
+        C total{};
+        for (int ahead = lag; ahead <= spread; ahead += d_size)
+            total = total + overlap(j, k, ahead, spread);
+        for (int behind = d_size - lag; behind <= spread; behind += d_size)
+            total = total + conj(overlap(k, j, behind, spread));
+        return total;
+    }
+
+    template <int Spread>
+    void factor_and_solve(V lambda, const C32* r, const C32* prior, C32* s)
+    {
+        const int spread = Spread == any_spread ? d_taps.spread() : Spread;
+        const int band = 2 * spread, size = d_size;
+        V* inverse_pivots = d_inverse_pivots.data() + d_pad;
+        C* x = d_solution.data() + d_pad;
+        std::fill_n(factor_row(-band, band) + 1, band * band, C{});
+        std::fill_n(factor_row(size, band) + 1, band * band, C{});
+
+        for (int i = 0; i < size; ++i) {
+            const int j = unfold(i);
+            C row[(Spread == any_spread ? widest_band : 2 * Spread) + 1]; // entry (i, i - d)
+            if (i >= band && i < size - band) { // only every other entry is a neighbour in time
+                row[0] = overlap(j, j, 0, spread);
+#pragma GCC unroll 4
+                for (int lag = 1; lag <= spread; ++lag) {
+                    row[2 * lag - 1] = C{};
+                    row[2 * lag] = i & 1 ? overlap(j, j + lag, lag, spread)
+                                         : conj(overlap(j - lag, j, lag, spread));
+                }
+            } else {
+                row[0] = gram(j, j);
+#pragma GCC unroll 8
+                for (int d = 1; d <= band; ++d)
+                    row[d] = d <= i ? gram(j, unfold(i - d)) : C{};
+            }
+
+            V pivot = row[0].re + lambda;
+            C forward = d_taps.matched(r, j, spread);
+            if (prior)
+                forward = forward + scale(convert<V>(prior[j]), lambda);
+            C* factor = factor_row(i, band);
+#pragma GCC unroll 8
+            for (int e = band; e >= 1; --e) {
+                const C entry = row[e], multiplier = scale(entry, inverse_pivots[i - e]);
+#pragma GCC unroll 8
+                for (int d = e - 1; d >= 1; --d)
+                    sub_product(row[d], entry, conj(factor_row(i - d, band)[e - d]));
+                factor[e] = multiplier;
+                pivot -= dot(entry, multiplier);
+                sub_product(forward, multiplier, x[i - e]);
+            }
+            inverse_pivots[i] = 1 / pivot;
+            x[i] = forward;
+        }
+
+        for (int i = size - 1; i >= 0; --i) {
+            C value = scale(x[i], inverse_pivots[i]);
+#pragma GCC unroll 8
+            for (int d = band; d >= 1; --d)
+                sub_product(value, x[i + d], conj(factor_row(i + d, band)[d]));
+            x[i] = value;
+            s[unfold(i)] = convert<F32>(value);
+        }
+    }
+
+    //! Takahashi's recursion: column i of the inverse, from its diagonal down, needs only the
+    //! `band` columns after it. Whole = false stops each column at the edge of the band.
+    template <int Spread, bool Whole>
+    F32 invert(const Sample* chirp, C32* sums)
+    {
+        const int band = 2 * (Spread == any_spread ? d_taps.spread() : Spread);
+        const int height = band + 1 + Whole * d_size;
+        std::fill_n(d_inverse_columns.data(), (band + 1) * height, C{});
+        C* columns[(Spread == any_spread ? widest_band : 2 * Spread) + 1]; // [a][b] = Z[i+a+b][i+a]
+        for (int a = 0; a <= band; ++a)
+            columns[a] = &d_inverse_columns[a * height];
+
+        V total{};
+        for (int i = d_size - 1; i >= 0; --i) {
+            C factor[(Spread == any_spread ? widest_band : 2 * Spread) + 1];
+#pragma GCC unroll 8
+            for (int a = 1; a <= band; ++a)
+                factor[a] = factor_row(i + a, band)[a];
+            V diagonal = d_inverse_pivots[d_pad + i];
+            const int reach = Whole ? d_size - 1 - i : band;
+#pragma GCC unroll 8
+            for (int b = reach; b >= 1; --b) {
+                C entry{};
+#pragma GCC unroll 8
+                for (int a = band; a >= 1; --a)
+                    sub_product(entry, a <= b ? columns[a][b - a] : conj(columns[b][a - b]),
+                                factor[a]);
+                columns[0][b] = entry;
+                if (b <= band)
+                    diagonal -= dot(entry, factor[b]);
+                if constexpr (Whole) {
+                    const int n = unfold(i + b), m = unfold(i);
+                    add_product(sums[n > m ? n - m : n - m + d_size], convert<F32>(entry),
+                                scalar(chirp[n]) * conj(scalar(chirp[m])));
+                }
+            }
+            columns[0][0] = {diagonal, V{}};
+            total += diagonal;
+
+            C* oldest = columns[band];
+#pragma GCC unroll 8
+            for (int a = band; a >= 1; --a)
+                columns[a] = columns[a - 1];
+            columns[0] = oldest;
+        }
+        return convert<F32>(total);
+    }
+
+    int d_size, d_pad;
+    Taps<V> d_taps;
+    Buffer<C> d_factor;
+    Buffer<V> d_inverse_pivots;
+    Buffer<C> d_solution, d_inverse_columns;
+};
+
+AFDMIM_SIMD_END

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/equalizer.h"
+#include "detect/pattern_scorer.h"
+#include "detect/point_scorer.h"
+#include "simd/transpose.h"
+
+AFDMIM_SIMD_BEGIN
+
+//! From observed carriers (mean and precision, one symbol per lane) to bits, LLRs or the posterior
+//! moments of x, always over the legal subblocks.
+class Demapper
+{
+public:
+    explicit Demapper(const SymbolModel& model)
+        : d_carriers(model.data_carriers), d_length(model.waveform.subblock_len()),
+          d_n_active(model.waveform.n_active()), d_index_bits(model.waveform.index_bits()),
+          d_point_bits(model.waveform.bits_per_point()), d_n_bits(model.n_bits()),
+          d_points(model.waveform), d_patterns(model.waveform), d_scores(d_length),
+          d_labels(d_length), d_posteriors(d_length), d_values(d_n_bits)
+    {
+    }
+
+    //! The likeliest legal subblocks; rows of `bits` get model.n_bits() bytes.
+    void write_bits(const C32* mean, const F32* precision, const Rows& rows, uint8_t* bits)
+    {
+        I32* out = reinterpret_cast<I32*>(d_values.data());
+        I32* bit = out;
+        for (size_t first = 0; first < d_carriers.size(); first += d_length) {
+            for (int n = 0; n < d_length; ++n) {
+                const int m = d_carriers[first + n];
+                const auto point = d_points.best(mean[m], precision[m]);
+                d_scores[n] = point.score;
+                d_labels[n] = point.label;
+            }
+            const auto pattern = d_patterns.best(d_scores.data());
+            for (int b = d_index_bits - 1; b >= 0; --b)
+                *bit++ = I32((b < 32 ? pattern.index[0] : pattern.index[1]) >> b % 32 & 1);
+            compact_labels(pattern);
+            for (int k = 0; k < d_n_active; ++k)
+                for (int b = d_point_bits - 1; b >= 0; --b)
+                    *bit++ = d_labels[k] >> b & 1;
+        }
+
+        const int n_words = d_n_bits / 4;
+        for (int b = 4 * n_words; b < d_n_bits; ++b)
+            for (int lane = 0; lane < rows.count; ++lane)
+                bits[rows.index[lane] * d_n_bits + b] = uint8_t(out[b][lane]);
+        static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+        for (int w = 0; w < n_words; ++w)
+            out[w] = out[4 * w] | out[4 * w + 1] << 8 | out[4 * w + 2] << 16 | out[4 * w + 3] << 24;
+        scatter_words(d_values.data(), n_words, rows, bits, d_n_bits);
+    }
+
+    void write_llrs(const C32* mean, const F32* precision, const Rows& rows, float* llrs)
+    {
+        F32* llr = d_values.data();
+        for (size_t first = 0; first < d_carriers.size(); first += d_length) {
+            weigh(mean, precision, first, true);
+            F32 poison{}; // NaN unless every score is finite
+            for (int n = 0; n < d_length; ++n)
+                poison += d_scores[n] * 0;
+            const auto log_odds = [&](F32 zero, F32 one) {
+                constexpr float least = 1e-18f; // limits LLRs to 41
+                return poison == 0 ? log((one + least) / (zero + least)) : F32{};
+            };
+            for (int b = 0; b < d_index_bits; ++b)
+                *llr++ = log_odds(d_patterns.index_bit[2 * b], d_patterns.index_bit[2 * b + 1]);
+            for (int k = 0; k < d_n_active; ++k)
+                for (int b = 0; b < d_point_bits; ++b) {
+                    F32 zero{}, one{};
+                    for (int n = k; n <= k + d_length - d_n_active; ++n) {
+                        zero += d_patterns.slots[k * d_length + n] * d_posteriors[n].bit[b][0];
+                        one += d_patterns.slots[k * d_length + n] * d_posteriors[n].bit[b][1];
+                    }
+                    *llr++ = log_odds(zero, one);
+                }
+        }
+        scatter_words(d_values.data(), d_n_bits, rows, llrs, d_n_bits * sizeof(float));
+    }
+
+    //! Writes the posterior mean of each data carrier and returns the sum of their variances.
+    F32 moments(const C32* mean, const F32* precision, C32* expected)
+    {
+        F32 variance{};
+        for (size_t first = 0; first < d_carriers.size(); first += d_length) {
+            weigh(mean, precision, first, false);
+            for (int n = 0; n < d_length; ++n) {
+                const F32 active = d_patterns.active[n];
+                const C32 value = scale(d_posteriors[n].mean, active);
+                expected[d_carriers[first + n]] = value;
+                variance += active * d_posteriors[n].energy - norm(value);
+            }
+        }
+        return variance;
+    }
+
+private:
+    AFDMIM_INLINE void weigh(const C32* mean, const F32* precision, size_t first, bool for_bits)
+    {
+        for (int n = 0; n < d_length; ++n) {
+            const int m = d_carriers[first + n];
+            d_points.posterior(mean[m], precision[m], d_posteriors[n]);
+            d_scores[n] = d_posteriors[n].score;
+        }
+        d_patterns.weigh(d_scores.data(), for_bits);
+    }
+
+    //! Moves the active carriers' labels to the front of d_labels, in order.
+    AFDMIM_INLINE void compact_labels(const PatternScorer::Best& pattern)
+    {
+        I32 slot{};
+        for (int n = 0; n < d_length; ++n) {
+            // An idle carrier writes too, but the next active one overwrites it.
+            const I32 label = d_labels[n];
+            for (int k = std::max(0, n - d_length + d_n_active); k < std::min(n, d_n_active); ++k)
+                d_labels[k] = slot == k ? label : d_labels[k];
+            slot += I32((n < 32 ? pattern.mask[0] : pattern.mask[1]) >> n % 32 & 1);
+        }
+    }
+
+    const std::vector<int>& d_carriers;
+    int d_length, d_n_active, d_index_bits, d_point_bits, d_n_bits;
+    PointScorer d_points;
+    PatternScorer d_patterns;
+    Buffer<F32> d_scores;
+    Buffer<I32> d_labels;
+    Buffer<PointScorer::Posterior> d_posteriors;
+    Buffer<F32> d_values; // a symbol's bits or LLRs
+};
+
+AFDMIM_SIMD_END

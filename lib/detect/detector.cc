@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/tree_search.h"
+#include "support/phasor.h"
+#include "support/require.h"
+#include <gnuradio/afdmim/limits.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::afdmim
+{
+namespace
+{
+
+//! Paths that land on the same DAFT bins add up differently on each carrier.
+bool paths_overlap(const Waveform& waveform, const std::vector<Path>& paths)
+{
+    const double size = waveform.n_carriers(), bins_per_chip = 2 * size * waveform.c1();
+    for (const Path& a : paths)
+        for (const Path& b : paths) {
+            const double apart = bins_per_chip * (a.delay - b.delay) + a.doppler - b.doppler;
+            if (a.delay != b.delay && std::abs(std::remainder(apart, size)) < 2)
+                return true;
+        }
+    return false;
+}
+
+SymbolModel path_model(const Waveform& waveform, const std::vector<Path>& paths)
+{
+    const int size = waveform.n_carriers();
+    SymbolModel model{waveform, {}, paths_overlap(waveform, paths), std::vector<int>(size), {}};
+    std::iota(model.data_carriers.begin(), model.data_carriers.end(), 0);
+    for (const Path& path : paths) {
+        model.terms.push_back({path.delay, 0, {}});
+        for (int n = 0; n < size; ++n)
+            model.terms.back().shape.push_back(phasor(-path.doppler * n / size));
+    }
+    return model;
+}
+
+} // namespace
+
+struct Detector::State {
+    size_t n_carriers;
+    std::pair<int, int> delays;
+    Algorithm algorithm;
+    std::unique_ptr<Equalizer> equalizer;
+    std::unique_ptr<MlSearch> search;
+};
+
+Detector::Detector(const Waveform& waveform, const std::vector<Path>& paths,
+                   const std::string& algorithm, int64_t max_nodes)
+{
+    const bool ml = algorithm == "ml";
+    require(ml || algorithm == "mmse" || algorithm == "ep" || algorithm == "one-tap", "detector",
+            algorithm, "one of 'mmse', 'ep', 'one-tap', 'ml'");
+    require(!ml || waveform.n_carriers() <= limits::max_ml_carriers, "n_carriers",
+            waveform.n_carriers(), "at most ", limits::max_ml_carriers, " for the ML detector");
+    require(max_nodes >= 1, "max_nodes", max_nodes, "at least 1");
+    check_paths(waveform, paths);
+    const SymbolModel model = path_model(waveform, paths);
+    const auto delays = model.delays();
+    require_range("delay spread", delays.second - delays.first, 0, limits::max_delay_spread);
+
+    d_state.reset(new State{size_t(waveform.n_carriers()), delays,
+                            algorithm == "ep"        ? Algorithm::ep
+                            : algorithm == "one-tap" ? Algorithm::one_tap
+                                                     : Algorithm::mmse,
+                            AFDMIM_SIMD_SELECT(make_equalizer)(model),
+                            ml ? AFDMIM_SIMD_SELECT(make_ml_search)(model, max_nodes) : nullptr});
+}
+
+Detector::Detector(Detector&&) noexcept = default;
+Detector::~Detector() = default;
+
+size_t Detector::detect(const Sample* carriers, const Sample* gains, const float* noise_vars,
+                        size_t n_symbols, const Detection& out)
+{
+    State& s = *d_state;
+    require(!(s.search && out.llrs), "detector", "ml", "'mmse', 'ep' or 'one-tap' to give LLRs");
+    std::for_each(noise_vars, noise_vars + n_symbols, require_noise_var);
+    if (out.gave_up)
+        std::fill_n(out.gave_up, n_symbols, 0);
+
+    const Symbols in{carriers, s.n_carriers, false, gains, noise_vars, n_symbols, s.delays};
+    s.equalizer->detect(s.algorithm, in, out);
+    return s.search && out.bits ? s.search->improve(in, out) : 0;
+}
+
+} // namespace gr::afdmim

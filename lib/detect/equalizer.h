@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// What the SIMD detectors take. Detector builds it from paths; the packet modem, from estimates.
+
+#include "simd/dispatch.h"
+#include <gnuradio/afdmim/detector.h>
+
+namespace gr::afdmim
+{
+
+//! With gain g, adds g shape[n - first] to the tap at this delay at sample n of a symbol.
+struct ChannelTerm {
+    int delay;
+    int first;
+    std::vector<std::complex<double>> shape;
+};
+
+struct SymbolModel {
+    Waveform waveform;
+    //! A symbol's channel is a weighted sum of these.
+    std::vector<ChannelTerm> terms;
+    //! Whether paths overlap in the DAFT domain, as in OFDM, so each carrier fades on its own.
+    bool unequal_carriers;
+    //! The carriers that hold subblocks, in order.
+    std::vector<int> data_carriers;
+    //! (n_carriers): pilots, with zeros elsewhere; or empty.
+    std::vector<Sample> pilots;
+
+    int n_subblocks() const { return int(data_carriers.size()) / waveform.subblock_len(); }
+    int n_bits() const { return n_subblocks() * waveform.bits_per_subblock(); }
+    //! The lowest and highest delay of any term.
+    std::pair<int, int> delays() const;
+    //! A term's shape with the prefix's phase folded in, for a cyclic channel matrix.
+    std::vector<std::complex<double>> cyclic_shape(const ChannelTerm& term) const;
+};
+
+struct Symbols {
+    const Sample* values; //!< n_carriers per symbol
+    size_t stride;        //!< samples from one symbol to the next
+    bool in_time_domain;  //!< prefix removed, not yet transformed
+    const Sample* gains;  //!< (count, terms)
+    const float* noise_vars;
+    size_t count;
+    std::pair<int, int> delays; //!< terms outside this range are left out
+};
+
+enum class Algorithm { mmse, ep, one_tap };
+
+class Equalizer
+{
+public:
+    virtual ~Equalizer() = default;
+    virtual void detect(Algorithm algorithm, const Symbols& in, const Detection& out) = 0;
+};
+
+AFDMIM_SIMD_DECLARE(std::unique_ptr<Equalizer> make_equalizer(const SymbolModel& model))
+
+} // namespace gr::afdmim

@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/equalizer.h"
+
+#include "detect/demapper.h"
+#include "detect/linear_estimator.h"
+#include "support/flush_denormals.h"
+
+AFDMIM_SIMD_BEGIN
+namespace
+{
+
+//! Symbols whose EP rounds are interleaved, so that those still iterating fill whole vectors.
+constexpr size_t group_size = 8 * width;
+
+constexpr int ep_rounds = 6;
+constexpr float ep_damping = 0.7f; // the weight of the new prior
+//! EP stops once a symbol's summed posterior variance, about twice its expected number of wrong
+//! points, is below this share of one point's energy.
+constexpr float ep_settled = 5e-4f;
+
+class LaneEqualizer : public Equalizer
+{
+public:
+    explicit LaneEqualizer(const SymbolModel& model)
+        : d_model(model), d_size(model.waveform.n_carriers()),
+          d_power(float(model.waveform.mean_power())), d_batch(d_model), d_estimator(d_model),
+          d_demapper(d_model), d_prior(d_size), d_expected(d_size)
+    {
+        d_pending.reserve(group_size);
+    }
+
+    void detect(Algorithm algorithm, const Symbols& in, const Detection& out) override
+    {
+        [[maybe_unused]] const FlushDenormals flush;
+        for (size_t first = 0; first < in.count; first += group_size)
+            for (bool precise : {false, true}) {
+                d_pending.clear();
+                for (size_t row = first; row < std::min(first + group_size, in.count); ++row)
+                    if (needs_double(in, row) == precise)
+                        d_pending.push_back(row);
+                for (int round = 1; !d_pending.empty(); ++round) {
+                    d_unsettled = 0;
+                    for (size_t i = 0; i < d_pending.size(); i += width) {
+                        const Rows rows = Rows::listed(&d_pending[i], d_pending.size() - i);
+                        d_batch.read(in, rows);
+                        if (algorithm == Algorithm::ep)
+                            ep_round(round, in, precise, rows, out);
+                        else
+                            linear(algorithm, in, precise, rows, out);
+                    }
+                    d_pending.resize(d_unsettled);
+                }
+            }
+    }
+
+private:
+    bool needs_double(const Symbols& in, size_t row) const
+    {
+        return in.noise_vars[row] < LinearEstimator::least_single_precision_noise * d_power *
+                                        d_batch.channel_power(in, row);
+    }
+
+    //! The prior mean before any decision: the pilots, or null for none.
+    const C32* first_prior()
+    {
+        if (d_model.pilots.empty())
+            return nullptr;
+        for (int m = 0; m < d_size; ++m)
+            d_prior[m] = splat(d_model.pilots[m]);
+        return d_prior.data();
+    }
+
+    void linear(Algorithm algorithm, const Symbols& in, bool precise, const Rows& rows,
+                const Detection& out)
+    {
+        if (algorithm == Algorithm::one_tap) {
+            d_estimator.one_tap(d_batch);
+            return write(rows, out);
+        }
+        const C32* prior = first_prior();
+        d_estimator.estimate(d_batch, in, precise, prior, splat(d_power));
+        if (out.estimate)
+            scatter(d_estimator.mean.data(), d_size, rows, out.estimate, d_size);
+
+        // PSK subblocks all have one energy, so a bias common to the carriers moves no decision.
+        const bool psk = d_model.waveform.settings().constellation == "psk";
+        if (out.llrs || out.equalized || (out.bits && (!psk || d_model.unequal_carriers)))
+            d_estimator.remove_prior(d_batch, prior, splat(d_power));
+        else
+            std::fill_n(d_estimator.precision.data(), d_size, splat(1));
+        write(rows, out);
+    }
+
+    void ep_round(int round, const Symbols& in, bool precise, const Rows& rows,
+                  const Detection& out)
+    {
+        Rows slots = rows; // where each symbol keeps its prior between rounds
+        for (size_t& index : slots.index)
+            index %= group_size;
+        F32 prior_var = splat(d_power);
+        const C32* prior = round == 1 ? first_prior() : d_prior.data();
+        if (round > 1) {
+            gather(d_priors.data(), d_size, slots, d_size, d_prior.data());
+            gather_words(d_prior_vars, sizeof(float), slots, 1, &prior_var);
+        }
+        d_estimator.estimate(d_batch, in, precise, prior, prior_var);
+        d_estimator.remove_prior(d_batch, prior, prior_var);
+        if (round == ep_rounds)
+            return write(rows, out);
+
+        if (!prior)
+            std::fill_n(d_prior.data(), d_size, C32{});
+        const I32 goes_on = update_prior(prior_var);
+        int finished = 0;
+        const size_t unsettled_before = d_unsettled;
+        for (int lane = 0; lane < rows.count; ++lane)
+            goes_on[lane] ? void(d_pending[d_unsettled++] = rows.index[lane]) : void(++finished);
+        if (d_unsettled > unsettled_before) {
+            d_priors.resize(group_size * d_size);
+            scatter(d_prior.data(), d_size, slots, d_priors.data(), d_size);
+            scatter_words(&prior_var, 1, slots, d_prior_vars, sizeof(float));
+        }
+        if (finished) // lanes that go on are written again later
+            write(rows, out);
+    }
+
+    //! Moves d_prior and prior_var towards the Gaussian which, times the observation, has the
+    //! moments of the posterior over legal subblocks. Returns the lanes that need another round.
+    I32 update_prior(F32& prior_var)
+    {
+        const C32* mean = d_estimator.mean.data();
+        const F32* precision = d_estimator.precision.data();
+        const auto& carriers = d_model.data_carriers;
+        const float count = float(carriers.size());
+        const F32 variance = d_demapper.moments(mean, precision, d_expected.data());
+
+        const F32 old_precision = 1 / prior_var;
+        F32 linear_variance = count / (precision[0] + old_precision);
+        if (d_model.unequal_carriers) {
+            linear_variance = F32{};
+            for (int m : carriers)
+                linear_variance += 1 / (precision[m] + old_precision);
+        }
+        const F32 new_precision = old_precision + count / variance - count / linear_variance;
+        const F32 new_var = 1 / new_precision;
+        for (int m : carriers) {
+            const C32 target =
+                d_expected[m] + scale(d_expected[m] - mean[m], new_var * precision[m]);
+            d_prior[m] = d_prior[m] + scale(target - d_prior[m], ep_damping);
+        }
+        prior_var += ep_damping * (new_var - prior_var);
+        // A negative variance skips the update, after which every round would repeat this one.
+        return (variance > ep_settled * float(d_model.waveform.active_energy())) &
+               (new_precision > 0);
+    }
+
+    void write(const Rows& rows, const Detection& out)
+    {
+        const C32* mean = d_estimator.mean.data();
+        if (out.bits)
+            d_demapper.write_bits(mean, d_estimator.precision.data(), rows, out.bits);
+        if (out.llrs)
+            d_demapper.write_llrs(mean, d_estimator.precision.data(), rows, out.llrs);
+        if (out.equalized)
+            scatter(mean, d_size, rows, out.equalized, d_size);
+    }
+
+    SymbolModel d_model;
+    int d_size;
+    float d_power;
+    Batch d_batch;
+    LinearEstimator d_estimator;
+    Demapper d_demapper;
+    Buffer<C32> d_prior, d_expected;
+    std::vector<size_t> d_pending; // rows in this round; the first d_unsettled go on to the next
+    size_t d_unsettled = 0;
+    std::vector<Sample> d_priors; // (group_size, n_carriers)
+    float d_prior_vars[group_size] = {};
+};
+
+} // namespace
+
+std::unique_ptr<Equalizer> make_equalizer(const SymbolModel& model)
+{
+    return std::make_unique<LaneEqualizer>(model);
+}
+
+AFDMIM_SIMD_END

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "simd/math.h"
+#include "waveform/constellation.h"
+
+AFDMIM_SIMD_BEGIN
+
+//! What one observed carrier says about its point, supposing that it is active. Scores are log
+//! likelihoods relative to an idle carrier, up to a constant.
+class PointScorer
+{
+public:
+    struct Best {
+        F32 score;
+        I32 label;
+    };
+
+    struct Posterior {
+        F32 score; //!< summed over the points
+        C32 mean;
+        F32 energy;
+        F32 bit[8][2]; //!< the probability of each label bit, first bit first, being 0 and 1
+    };
+
+    explicit PointScorer(const Waveform& waveform)
+        : d_axes(constellation_axes(waveform)), d_axis_bits(__builtin_ctz(d_axes[0].size())),
+          d_energy(float(waveform.active_energy()))
+    {
+    }
+
+    AFDMIM_INLINE Best best(const C32& observed, F32 precision) const
+    {
+        const C32 pull = scale(observed, 2 * precision);
+        Best best{d_axis_bits == 1 ? -d_energy * precision : F32{}, I32{}};
+        for (const Axis& axis : d_axes) {
+            F32 top;
+            I32 label{};
+            if (d_axis_bits == 1) { // the two points are opposite
+                const F32 lean = dot(pull, scalar(axis[1]));
+                top = abs(lean);
+                label = -(lean > 0);
+            } else {
+                top = score(pull, precision, axis[0]);
+                for (int i = 1; i < int(axis.size()); ++i) {
+                    const F32 candidate = score(pull, precision, axis[i]);
+                    label = candidate > top ? I32{} + i : label;
+                    top = max(candidate, top);
+                }
+            }
+            best.score += top;
+            best.label = best.label << d_axis_bits | label;
+        }
+        return best;
+    }
+
+    AFDMIM_INLINE void posterior(const C32& observed, F32 precision, Posterior& out) const
+    {
+        const C32 pull = scale(observed, 2 * precision);
+        F32 peak = d_axis_bits == 1 ? -d_energy * precision : F32{}, mass = splat(1);
+        out.mean = C32{};
+        out.energy = splat(d_axis_bits == 1 ? d_energy : 0);
+        auto* bit = out.bit;
+        for (const Axis& axis : d_axes) {
+            if (d_axis_bits == 1) {
+                const F32 lean = dot(pull, scalar(axis[1])), odds = exp_negative(-2 * abs(lean));
+                const F32 likely = 1 / (1 + odds), unlikely = odds * likely;
+                (*bit)[0] = lean > 0 ? unlikely : likely;
+                (*bit)[1] = lean > 0 ? likely : unlikely;
+                out.mean = out.mean + scale(splat(axis[1]), (*bit)[1] - (*bit)[0]);
+                peak += abs(lean);
+                mass *= 1 + odds;
+            } else {
+                add_axis(axis, pull, precision, bit, peak, mass, out);
+            }
+            bit += d_axis_bits;
+        }
+        out.score = peak + log(mass);
+    }
+
+private:
+    static AFDMIM_INLINE F32 score(const C32& pull, F32 precision, const Sample& point)
+    {
+        return dot(pull, scalar(point)) - precision * norm(scalar(point));
+    }
+
+    void add_axis(const Axis& axis, const C32& pull, F32 precision, F32 (*bit)[2], F32& peak,
+                  F32& mass, Posterior& out) const
+    {
+        F32 top = score(pull, precision, axis[0]), total{}, energy{};
+        for (const Sample& point : axis)
+            top = max(top, score(pull, precision, point));
+        C32 mean{};
+        for (int b = 0; b < d_axis_bits; ++b)
+            bit[b][0] = bit[b][1] = F32{};
+        for (int label = 0; label < int(axis.size()); ++label) {
+            const F32 excess = score(pull, precision, axis[label]) - top;
+            const F32 weight = exp_negative(min(excess, F32{})); // rounding can leave it above 0
+            total += weight;
+            mean = mean + scale(splat(axis[label]), weight);
+            energy += weight * norm(scalar(axis[label]));
+            for (int b = 0; b < d_axis_bits; ++b)
+                bit[b][label >> (d_axis_bits - 1 - b) & 1] += weight;
+        }
+        const F32 inverse = 1 / total;
+        for (int b = 0; b < d_axis_bits; ++b)
+            for (F32& probability : bit[b])
+                probability *= inverse;
+        out.mean = out.mean + scale(mean, inverse);
+        out.energy += energy * inverse;
+        peak += top;
+        mass *= total;
+    }
+
+    std::vector<Axis> d_axes;
+    int d_axis_bits;
+    float d_energy;
+};
+
+AFDMIM_SIMD_END

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/equalizer.h"
+#include "simd/complex.h"
+
+#include <type_traits>
+
+AFDMIM_SIMD_BEGIN
+
+//! The cyclic time-domain channel matrix H of one symbol per lane, in precision V. Column j has
+//! spread() + 1 entries, in rows j + lowest delay and on, modulo the size.
+template <class V>
+class Taps
+{
+    using Real = std::conditional_t<std::is_same_v<V, F32>, float, double>;
+    struct Term {
+        int delay, first;
+        std::vector<std::complex<Real>> shape;
+    };
+
+public:
+    explicit Taps(const SymbolModel& model)
+        : d_size(model.waveform.n_carriers()),
+          d_columns(size_t(d_size) * (model.delays().second - model.delays().first + 1))
+    {
+        for (const ChannelTerm& term : model.terms) {
+            const auto shape = model.cyclic_shape(term);
+            d_terms.push_back({term.delay, term.first, {shape.begin(), shape.end()}});
+        }
+    }
+
+    void set(const C32* gains, std::pair<int, int> delays)
+    {
+        d_lowest = delays.first % d_size;
+        d_height = delays.second - delays.first + 1;
+        const int size = d_size, height = d_height;
+        std::memset(static_cast<void*>(d_columns.data()), 0, sizeof(Complex<V>) * size * height);
+        for (const Term& term : d_terms) {
+            const Complex<V> gain = convert<V>(*gains++);
+            if (term.delay < delays.first || term.delay > delays.second)
+                continue;
+            Complex<V>* entries = d_columns.data() + term.delay - delays.first;
+            int j = (term.first + size - term.delay) % size;
+            for (const auto& value : term.shape) {
+                add_product(entries[j * height], gain, scalar(value));
+                j = j + 1 == size ? 0 : j + 1;
+            }
+        }
+    }
+
+    int spread() const { return d_height - 1; }
+    AFDMIM_INLINE const Complex<V>* column(int j) const { return &d_columns[j * d_height]; }
+
+    //! Element j of H^H r. Callers pass spread() as a constant where they can, to unroll the loop.
+    AFDMIM_INLINE Complex<V> matched(const C32* r, int j, int spread) const
+    {
+        const Complex<V>* entries = column(j);
+        Complex<V> total{};
+        for (int l = 0, n = wrap(j + d_lowest); l <= spread; ++l, n = wrap(n + 1))
+            add_product(total, convert<V>(r[n]), conj(entries[l]));
+        return total;
+    }
+
+    //! r = H s.
+    void apply(const Complex<V>* s, Complex<V>* r) const
+    {
+        std::fill_n(r, d_size, Complex<V>{});
+        for (int j = 0; j < d_size; ++j)
+            for (int l = 0, n = wrap(j + d_lowest); l < d_height; ++l, n = wrap(n + 1))
+                add_product(r[n], s[j], column(j)[l]);
+    }
+
+private:
+    AFDMIM_INLINE int wrap(int n) const { return n >= d_size ? n - d_size : n; }
+
+    int d_size, d_lowest = 0, d_height = 1;
+    std::vector<Term> d_terms;
+    Buffer<Complex<V>> d_columns;
+};
+
+AFDMIM_SIMD_END

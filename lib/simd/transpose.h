@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// Moves between rows in memory and vectors that hold one row per lane.
+
+#include "simd/complex.h"
+
+AFDMIM_SIMD_BEGIN
+
+//! Which row of an array each lane works on. Spare lanes repeat the last row and are never stored.
+struct Rows {
+    size_t index[width];
+    int count;
+
+    static Rows consecutive(size_t first, size_t end)
+    {
+        Rows rows;
+        rows.count = int(std::min<size_t>(width, end - first));
+        for (int lane = 0; lane < width; ++lane)
+            rows.index[lane] = first + std::min(lane, rows.count - 1);
+        return rows;
+    }
+
+    static Rows listed(const size_t* list, size_t available)
+    {
+        Rows rows = consecutive(0, available);
+        for (size_t& index : rows.index)
+            index = list[index];
+        return rows;
+    }
+};
+
+template <int Size, int Half>
+struct SwapBlocks {
+    static constexpr int from(int lane)
+    {
+        return (lane & Size ? width + lane - Size : lane) + Half * Size;
+    }
+};
+
+template <int Size = 1>
+AFDMIM_INLINE void transpose(F32 (&tile)[width])
+{
+#pragma GCC unroll 16
+    for (int i = 0; i < width; ++i)
+        if (!(i & Size)) {
+            const F32 a = tile[i], b = tile[i | Size];
+            tile[i] = shuffle<SwapBlocks<Size, 0>>(a, b);
+            tile[i | Size] = shuffle<SwapBlocks<Size, 1>>(a, b);
+        }
+    if constexpr (2 * Size < width)
+        transpose<2 * Size>(tile);
+}
+
+//! Reads n_words 32-bit words of each row; rows lie `stride` bytes apart.
+inline void gather_words(const void* array, size_t stride, const Rows& rows, int n_words, F32* out)
+{
+    const char* bytes = static_cast<const char*>(array);
+    if (n_words < width) {
+        for (int lane = 0; lane < width; ++lane)
+            for (int word = 0; word < n_words; ++word)
+                out[word][lane] = load<float>(bytes + rows.index[lane] * stride + 4 * word);
+        return;
+    }
+    for (int next = 0; next < n_words; next += width) {
+        const int first = std::min(next, n_words - width); // the last tile overlaps
+        F32 tile[width];
+#pragma GCC unroll 16
+        for (int lane = 0; lane < width; ++lane)
+            tile[lane] = load<F32>(bytes + rows.index[lane] * stride + 4 * first);
+        transpose(tile);
+#pragma GCC unroll 16
+        for (int word = 0; word < width; ++word)
+            out[first + word] = tile[word];
+    }
+}
+
+inline void scatter_words(const F32* in, int n_words, const Rows& rows, void* array, size_t stride)
+{
+    char* bytes = static_cast<char*>(array);
+    const int count = rows.count;
+    if (n_words < width) {
+        for (int lane = 0; lane < count; ++lane)
+            for (int word = 0; word < n_words; ++word)
+                store<float>(bytes + rows.index[lane] * stride + 4 * word, in[word][lane]);
+        return;
+    }
+    for (int next = 0; next < n_words; next += width) {
+        const int first = std::min(next, n_words - width);
+        F32 tile[width];
+#pragma GCC unroll 16
+        for (int word = 0; word < width; ++word)
+            tile[word] = in[first + word];
+        transpose(tile);
+#pragma GCC unroll 16
+        for (int lane = 0; lane < width; ++lane)
+            if (lane < count)
+                store(bytes + rows.index[lane] * stride + 4 * first, tile[lane]);
+    }
+}
+
+//! Reads `length` samples of each row; rows lie `stride` samples apart.
+inline void gather(const Sample* array, size_t stride, const Rows& rows, int length, C32* out)
+{
+    gather_words(array, stride * sizeof(Sample), rows, 2 * length, reinterpret_cast<F32*>(out));
+}
+
+inline void scatter(const C32* in, int length, const Rows& rows, Sample* array, size_t stride)
+{
+    scatter_words(reinterpret_cast<const F32*>(in), 2 * length, rows, array,
+                  stride * sizeof(Sample));
+}
+
+AFDMIM_SIMD_END

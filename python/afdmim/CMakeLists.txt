@@ -1,0 +1,16 @@
+find_package(pybind11 REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+target_link_libraries(_native PRIVATE gnuradio-afdmim)
+target_compile_options(_native PRIVATE -O1) # glue only; halves the build time
+
+# The build tree holds an importable gnuradio/afdmim whose Python files link to the sources.
+set(package_dir ${PROJECT_BINARY_DIR}/site/gnuradio/afdmim)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+file(MAKE_DIRECTORY ${package_dir})
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py */__init__.py)
+foreach(module IN LISTS modules)
+    string(REPLACE "/__init__.py" "" entry ${module})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package_dir}/${entry} SYMBOLIC)
+endforeach()
