@@ -165,7 +165,13 @@ def test_llrs_predict_their_own_error_rate(rng, wf, detector):
     for kind in (is_index, ~is_index):
         for low, high in [(0, 1), (1, 3), (3, 5)]:
             chosen = kind & (abs(llrs) >= low) & (abs(llrs) < high)
-            assert wrong[chosen].mean() == pytest.approx(predicted[chosen].mean(), rel=0.35)
+            factor = 2 if detector == "ep" and low == 3 else 1.25  # EP's tail is a fitted law
+            assert 1 / factor < wrong[chosen].mean() / predicted[chosen].mean() < factor
+
+    def cross_entropy(scale):
+        return np.logaddexp(0, scale * llrs * (1 - 2.0 * bits)).mean()
+
+    assert cross_entropy(1) < min(cross_entropy(0.8), cross_entropy(1.25))
 
 
 @pytest.mark.parametrize(

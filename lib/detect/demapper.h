@@ -53,8 +53,10 @@ public:
         scatter_words(d_values.data(), n_words, rows, bits, d_n_bits);
     }
 
-    void write_llrs(const C32* mean, const F32* precision, const Rows& rows, float* llrs)
+    //! A trust below 1 flattens large LLRs, by a law fitted to EP's measured error rates.
+    void write_llrs(const C32* mean, const F32* precision, F32 trust, const Rows& rows, float* llrs)
     {
+        const F32 knee = max(5 * trust, splat(1)), slope = max(trust * trust, splat(0.5f));
         F32* llr = d_values.data();
         for (size_t first = 0; first < d_carriers.size(); first += d_length) {
             weigh(mean, precision, first, true);
@@ -63,7 +65,9 @@ public:
                 poison += d_scores[n] * 0;
             const auto log_odds = [&](F32 zero, F32 one) {
                 constexpr float least = 1e-18f; // limits LLRs to 41
-                return poison == 0 ? log((one + least) / (zero + least)) : F32{};
+                const F32 full = poison == 0 ? log((one + least) / (zero + least)) : F32{};
+                const F32 small = min(max(full, -knee), knee);
+                return small + slope * (full - small);
             };
             for (int b = 0; b < d_index_bits; ++b)
                 *llr++ = log_odds(d_patterns.index_bit[2 * b], d_patterns.index_bit[2 * b + 1]);

@@ -105,8 +105,9 @@ private:
         }
         d_estimator.estimate(d_batch, in, precise, prior, prior_var);
         d_estimator.remove_prior(d_batch, prior, prior_var);
+        const F32 trust = out.llrs ? llr_trust(round, slots) : F32{};
         if (round == ep_rounds)
-            return write(rows, out);
+            return write(rows, out, trust);
 
         if (!prior)
             std::fill_n(d_prior.data(), d_size, C32{});
@@ -121,7 +122,22 @@ private:
             scatter_words(&prior_var, 1, slots, d_prior_vars, sizeof(float));
         }
         if (finished) // lanes that go on are written again later
-            write(rows, out);
+            write(rows, out, trust);
+    }
+
+    //! EP treats the decisions that it feeds back as independent, but neighbours go wrong together,
+    //! so its large LLRs overstate their case: the more so, the more the feedback has cut the
+    //! noise. Without feedback the trust is 1.
+    F32 llr_trust(int round, const Rows& slots)
+    {
+        F32 noise{}, first_noise;
+        for (int m : d_model.data_carriers)
+            noise += 1 / d_estimator.precision[m];
+        if (round == 1)
+            scatter_words(&noise, 1, slots, d_first_noise, sizeof(float));
+        gather_words(d_first_noise, sizeof(float), slots, 1, &first_noise);
+        const F32 left = noise / first_noise;
+        return min(left * left, splat(1));
     }
 
     //! Moves d_prior and prior_var towards the Gaussian which, times the observation, has the
@@ -154,13 +170,13 @@ private:
                (new_precision > 0);
     }
 
-    void write(const Rows& rows, const Detection& out)
+    void write(const Rows& rows, const Detection& out, F32 llr_trust = splat(1))
     {
         const C32* mean = d_estimator.mean.data();
         if (out.bits)
             d_demapper.write_bits(mean, d_estimator.precision.data(), rows, out.bits);
         if (out.llrs)
-            d_demapper.write_llrs(mean, d_estimator.precision.data(), rows, out.llrs);
+            d_demapper.write_llrs(mean, d_estimator.precision.data(), llr_trust, rows, out.llrs);
         if (out.equalized)
             scatter(mean, d_size, rows, out.equalized, d_size);
     }
@@ -175,7 +191,7 @@ private:
     std::vector<size_t> d_pending; // rows in this round; the first d_unsettled go on to the next
     size_t d_unsettled = 0;
     std::vector<Sample> d_priors; // (group_size, n_carriers)
-    float d_prior_vars[group_size] = {};
+    float d_prior_vars[group_size] = {}, d_first_noise[group_size] = {};
 };
 
 } // namespace
