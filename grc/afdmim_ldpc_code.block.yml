@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: afdmim_ldpc_code
+label: AFDM-IM LDPC Code
+category: '[AFDM-IM]/Coding'
+flags: [show_id, not_dsp, disable_bypass, python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: enum
+  default: paper
+  options: [paper, 648-1/2, 648-2/3, 648-3/4, 648-5/6, 1296-1/2, 1296-2/3, 1296-3/4, 1296-5/6,
+    1944-1/2, 1944-2/3, 1944-3/4, 1944-5/6, alist]
+- id: path
+  label: Alist File
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if code == 'alist' else 'all' }
+
+asserts:
+- ${ code != 'alist' or path != '' }
+
+value: ${ afdmim.LdpcCode.from_alist(path) if code == 'alist' else afdmim.LdpcCode(str(code)) }
+
+templates:
+  imports: from gnuradio import afdmim
+  var_make: |-
+    % if code == 'alist':
+    self.${id} = ${id} = afdmim.LdpcCode.from_alist(${path})\
+    % else:
+    self.${id} = ${id} = afdmim.LdpcCode('${code}')\
+    % endif
+
+documentation: |-
+  An LDPC code for the Encoder and Decoder that name this ID. Other blocks can use ID.n, ID.k and ID.rate; give the last to the Channel as its Code Rate.
+
+  Code: paper has the paper's size, 171 information bits in 256. Those named by length and rate are from IEEE 802.11n. alist reads your own.
+  Alist File: a parity-check matrix in MacKay's alist format.
+
+file_format: 1

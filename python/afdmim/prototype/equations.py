@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The paper's equations with dense matrices in double precision. One row is one symbol."""
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks as check
+from .._native import check_paths, limits
+from ..paths import Paths
+from ..waveform import Waveform
+
+Array = NDArray[Any]
+
+MAX_SEARCH_BITS = 16  # the detectors try every codeword
+
+
+def map_bits(wf: Waveform, bits: Array) -> Array:
+    """(symbols, bits_per_symbol) -> x, (symbols, n_carriers)."""
+    return _map_subblocks(wf, bits.reshape(-1, wf.bits_per_subblock)).reshape(-1, wf.n_carriers)
+
+
+def _map_subblocks(wf: Waveform, bits: Array) -> Array:
+    index_bits, point_bits = np.hsplit(bits, [wf.index_bits])
+    indices, which = np.unique(_number(index_bits), return_inverse=True)
+    active = np.array([wf.pattern(index) for index in indices.tolist()], int)[which]
+    labels = _number(point_bits.reshape(-1, wf.n_active, wf.bits_per_point))
+    x = np.zeros((len(bits), wf.subblock_len), complex)
+    np.put_along_axis(x, active.reshape(labels.shape), wf.points[labels], axis=1)
+    return x
+
+
+@functools.lru_cache(4)
+def daft_matrix(wf: Waveform) -> Array:
+    """A = Λ(c2) F Λ(c1), where Λ(c) = diag(exp(-j 2 pi c n^2))."""
+    check.whole("n_carriers", wf.n_carriers, 1, limits.max_dense_carriers)
+    n = np.arange(wf.n_carriers)
+    F = _turn(-np.outer(n, n) / wf.n_carriers) / np.sqrt(wf.n_carriers)
+    A = _turn(-wf.c2 * n**2)[:, None] * F * _turn(-wf.c1 * n**2)
+    A.flags.writeable = False  # callers share it
+    return A
+
+
+def modulate(wf: Waveform, x: Array) -> Array:
+    """s = A^H x, after the prefix s[n] = s[N + n] exp(-j 2 pi c1 (N^2 + 2 N n)) for n < 0."""
+    s = x @ daft_matrix(wf).conj()
+    n = np.arange(-wf.cpp_len, 0)
+    return np.concatenate([s[..., n] * _prefix_phase(wf, n), s], axis=-1)
+
+
+def convolve(wf: Waveform, s: Array, n: Array, paths: Paths) -> Array:
+    """r[n] = sum of h_i exp(-j 2 pi eps_i n / N) s[n - l_i], with one row of gains per sample.
+
+    ``s`` starts with ``cpp_len`` earlier samples. ``n`` counts from the end of each prefix.
+    """
+    r = np.zeros(len(n), complex)
+    for h, delay, doppler in zip(paths.gains.T, paths.delays, paths.dopplers, strict=True):
+        r += h * _turn(-doppler * n / wf.n_carriers) * s[wf.cpp_len - delay :][: len(n)]
+    return r
+
+
+def demodulate(wf: Waveform, r: Array) -> Array:
+    """y = A r, without the prefix."""
+    return r[..., wf.cpp_len :] @ daft_matrix(wf).T
+
+
+def effective_channel(wf: Waveform, paths: Paths) -> Array:
+    """H_eff = sum of h_i H_i, so that y = H_eff x + w: one matrix for each row of gains."""
+    return np.tensordot(paths.gains, _path_matrices(wf, tuple(paths._geometry())), 1)
+
+
+@functools.lru_cache(2)
+def _path_matrices(wf: Waveform, geometry: tuple[tuple[int, float], ...]) -> Array:
+    """H_i = A Γ_i Δ_i Π^l_i A^H"""
+    check_paths(wf, geometry)
+    A, n = daft_matrix(wf), np.arange(wf.n_carriers)
+    matrices = []
+    for delay, doppler in geometry:
+        gamma = np.where(n < delay, _prefix_phase(wf, n - delay), 1)
+        delta = _turn(-doppler * n / wf.n_carriers)
+        matrices.append(A * gamma * delta @ np.roll(A.conj().T, delay, axis=0))
+    return np.array(matrices)
+
+
+def equalize(
+    wf: Waveform, y: Array, paths: Paths, noise_var: float, *, unbiased: bool = False
+) -> Array:
+    """The MMSE estimate of x, optionally with its bias removed."""
+    estimates = (_mmse(wf, H, row, noise_var) for H, row in _symbols(wf, y, paths))
+    return np.reshape([x / bias if unbiased else x for x, bias in estimates], y.shape)
+
+
+def _mmse(wf: Waveform, H: Array, y: Array, noise_var: float) -> tuple[Array, Array]:
+    """W y and diag(W H), where W = (H^H H + N0 / Es I)^-1 H^H."""
+    load = max(noise_var / wf.mean_power, 1e-12)
+    W = np.linalg.solve(H.conj().T @ H + load * np.eye(wf.n_carriers), H.conj().T)
+    return W @ y, np.clip(np.einsum("ij,ji->i", W, H).real, 1e-30, 1 - 1e-15)
+
+
+def detect(wf: Waveform, y: Array, paths: Paths, noise_var: float, detector: str = "mmse") -> Array:
+    """(symbols, n_carriers) -> (symbols, bits_per_symbol), by "mmse" or by exhaustive "ml"."""
+    labels, x = codebook(wf, detector)
+    bits = []
+    for H, row in _symbols(wf, y, paths):
+        if detector == "ml":  # the x that minimises |y - H x|^2
+            bits.append(labels[np.linalg.norm(row - x @ H.T, axis=1).argmin()])
+        else:
+            bits.append(labels[_subblock_scores(wf, H, row, noise_var).argmax(axis=1)])
+    return np.array(bits, np.uint8).reshape(*y.shape[:-1], wf.bits_per_symbol)
+
+
+def detect_llrs(wf: Waveform, y: Array, paths: Paths, noise_var: float) -> Array:
+    """log(P(1) / P(0)) of each bit after MMSE equalisation; 0 where the input is not finite."""
+    labels, _ = codebook(wf, "mmse")
+    llrs = []
+    for H, row in _symbols(wf, y, paths):
+        scores = _subblock_scores(wf, H, row, noise_var)
+        ones = [np.logaddexp.reduce(scores[:, bit == 1], axis=1) for bit in labels.T]
+        zeros = [np.logaddexp.reduce(scores[:, bit == 0], axis=1) for bit in labels.T]
+        llrs.append(np.subtract(ones, zeros).T)
+    return np.nan_to_num(llrs, posinf=0, neginf=0).reshape(*y.shape[:-1], wf.bits_per_symbol)
+
+
+def _subblock_scores(wf: Waveform, H: Array, y: Array, noise_var: float) -> Array:
+    """Log likelihoods (subblocks, codewords): the unbiased estimate is x plus Gaussian noise."""
+    estimate, bias = (v.reshape(-1, 1, wf.subblock_len) for v in _mmse(wf, H, y, noise_var))
+    # The carriers of an AFDM symbol fare alike, but those of an OFDM symbol each have their own.
+    variance = wf.mean_power * (1 - bias) / bias
+    return -(abs(estimate / bias - codebook(wf, "mmse")[1]) ** 2 / variance).sum(axis=2)
+
+
+@functools.lru_cache(4)
+def codebook(wf: Waveform, detector: str) -> tuple[Array, Array]:
+    """The bits and the carriers of every symbol ("ml") or of every subblock ("mmse")."""
+    whole_symbols = check.choice("detector", detector, ("mmse", "ml")) == "ml"
+    name = "bits_per_symbol" if whole_symbols else "bits_per_subblock"
+    count = getattr(wf, name)
+    if count > MAX_SEARCH_BITS:
+        allowed = f"at most {MAX_SEARCH_BITS} for the prototype's {detector!r}, which tries all"
+        check.refuse(name, count, allowed)
+    labels = np.arange(2**count)[:, None] >> np.arange(count)[::-1] & 1
+    return labels, (map_bits if whole_symbols else _map_subblocks)(wf, labels)
+
+
+def _symbols(wf: Waveform, y: Array, paths: Paths) -> Iterator[tuple[Array, Array]]:
+    """H_eff and y of one symbol after another."""
+    rows = check.rows("y", y, wf.n_carriers)
+    matrices = _path_matrices(wf, tuple(paths._geometry()))
+    all_gains = np.broadcast_to(paths.gains, (len(rows), len(matrices)))
+    for gains, row in zip(all_gains, rows, strict=True):
+        yield np.tensordot(gains, matrices, 1), row
+
+
+def _prefix_phase(wf: Waveform, n: Array) -> Array:
+    return _turn(-wf.c1 * (wf.n_carriers**2 + 2 * wf.n_carriers * n))
+
+
+def _turn(cycles: Array) -> Array:
+    return np.exp(2j * np.pi * cycles)
+
+
+def _number(bits: Array) -> Array:
+    """The value of the bits along the last axis, most significant first."""
+    return bits.astype(np.int64) @ (1 << np.arange(bits.shape[-1], dtype=np.int64))[::-1]
