@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What to simulate."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .. import _native
+from ..arrays import DETECTORS
+from ..coding import LdpcCode
+from ..paths import Paths
+from ..waveform import Waveform
+from . import text
+
+CHANNELS = ("2-path", "3-path", "4-path", "awgn")
+_LONGEST_LABEL = 200
+
+
+def chirp_rates(chirps: str, n_carriers: int) -> tuple[float | None, float | None]:
+    """c1 and c2 of a family of waveforms; None is `Waveform`'s default."""
+    half = 0.5 / max(n_carriers, 1)
+    rates = {"afdm": (None, None), "ofdm": (0.0, 0.0), "ocdm": (half, half)}
+    return rates[check.choice("chirps", chirps, rates)]
+
+
+def channel_geometry(channel: Any) -> list[tuple[int, float]]:
+    """The (delay, doppler) pairs of a `Curve`'s channel."""
+    if isinstance(channel, str):
+        name = check.choice("channel", channel, CHANNELS)
+        return [(0, 0.0)] if name == "awgn" else Paths.profile(name)._geometry()
+    try:
+        delays, dopplers = zip(*channel, strict=True)
+    except (TypeError, ValueError):
+        check.refuse("channel", channel, f"(delay, doppler) pairs or one of {', '.join(CHANNELS)}")
+    return Paths(np.ones(len(delays)), delays, dopplers)._geometry()
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One link, measured at several Eb/N0.
+
+    Args:
+        waveform: the signal.
+        channel: "2-path", "3-path", "4-path" or (delay, doppler) pairs, all with fresh CN(0, 1/P)
+            gains for each symbol; or "awgn".
+        detector: "mmse", "ep", "ml" or "one-tap".
+        ebn0_db: one value, several, or text such as "0:25:2.5"; measured in rising order.
+        code: an `LdpcCode`, or None.
+        seed: fixes bits, gains and noise.
+        min_errors: a point ends with this many erroneous frames. Uncoded, a frame is one symbol.
+        max_bits: or with this many information bits, rounded up to whole frames.
+        min_ber: the curve ends with its first point below this.
+        max_nodes: the work limit of one ML search.
+        max_iterations: the LDPC decoder's limit.
+        label: the name in tables and plots; by default it is made from the settings.
+    """
+
+    waveform: Waveform
+    channel: str | Sequence[Sequence[float]] = "4-path"
+    detector: str = "mmse"
+    ebn0_db: str | ArrayLike = "0:25:2.5"
+    _: KW_ONLY
+    code: LdpcCode | None = None
+    seed: int = 0
+    min_errors: int = 400
+    max_bits: float = 1e9
+    min_ber: float = 0.0
+    max_nodes: int = _native.default_max_nodes
+    max_iterations: int = _native.default_max_iterations
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        check.instance("waveform", self.waveform, Waveform)
+        check.choice("detector", self.detector, DETECTORS)
+        if self.code is not None:
+            check.instance("code", self.code, LdpcCode)
+        label = self.label
+        if not (isinstance(label, str) and label.isprintable() and len(label) <= _LONGEST_LABEL):
+            check.refuse("label", label, f"one line of at most {_LONGEST_LABEL} characters")
+        geometry = channel_geometry(self.channel)
+        most_iterations = _native.limits.max_decoder_iterations
+        vars(self).update(
+            channel=self.channel if isinstance(self.channel, str) else tuple(geometry),
+            ebn0_db=_rising(self.ebn0_db),
+            seed=check.whole("seed", self.seed, 0, 2**64 - 1),
+            min_errors=check.whole("min_errors", self.min_errors, 1, 10**15),
+            max_bits=check.whole("max_bits", self.max_bits, 1, 10**15),
+            min_ber=check.real("min_ber", self.min_ber, 0, 1),
+            max_nodes=check.whole("max_nodes", self.max_nodes, 1, 2**62),
+            max_iterations=check.whole("max_iterations", self.max_iterations, 1, most_iterations),
+        )
+        _ = self._frame_size  # the kernels refuse what does not fit together
+
+    def _link(self, ebn0_db: float) -> Any:
+        gains = [1] if self.channel == "awgn" else []
+        return _native.MonteCarlo(
+            *(self.waveform, channel_geometry(self.channel), gains, ebn0_db),
+            *(self.detector, self.max_nodes, self.code, self.max_iterations, self.seed),
+        )
+
+    @property
+    def _sweep(self) -> tuple[float, ...]:
+        return cast(tuple[float, ...], self.ebn0_db)
+
+    @cached_property
+    def _frame_size(self) -> tuple[int, int]:
+        """(symbols, information bits)."""
+        link = self._link(0.0)
+        return link.symbols_per_frame, link.info_bits_per_frame
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        """All that decides a frame's outcome besides Eb/N0, as plain values."""
+        settings = {"chirps": _chirps_of(self.waveform), **self.waveform.settings()}
+        return settings | {
+            "patterns": _grouped(settings["patterns"] or ()),
+            "channel": self.channel if isinstance(self.channel, str) else _grouped(self.channel),
+            "detector": self.detector,
+            "max_nodes": self.max_nodes,
+            "code": _code_name(self.code),
+            "max_iterations": self.max_iterations,
+            "seed": self.seed,
+        }
+
+    @cached_property
+    def _name(self) -> str:
+        wf, settings = self.waveform, self._settings
+        sizes = f"({wf.n_carriers},{wf.subblock_len},{wf.n_active},{wf.order})"
+        family = settings["chirps"].upper() + ("-IM" if wf.index_bits else "")
+        parts = [
+            f"{family} {sizes}" + (" QAM" if wf.constellation == "qam" else ""),
+            "PS" if wf.power == "save" else "",
+            self.channel if isinstance(self.channel, str) else f"{len(self.channel)} paths",
+            self.detector.upper(),
+            f"LDPC {settings['code']}" if self.code else "",
+        ]
+        return self.label or ", ".join(filter(None, parts))
+
+
+def _rising(ebn0_db: Any) -> tuple[float, ...]:
+    given = text.sweep("ebn0", ebn0_db) if isinstance(ebn0_db, str) else ebn0_db
+    values = check.numeric("ebn0_db", given, np.float64)
+    most = _native.limits.max_sweep_points
+    if values.ndim > 1 or not 1 <= values.size <= most:
+        check.refuse("ebn0_db", ebn0_db, f"1 to {most} values")
+    return tuple(check.real("ebn0_db", value, -100, 200) + 0.0 for value in np.unique(values))
+
+
+def _chirps_of(waveform: Waveform) -> str:
+    rates = (waveform.c1, waveform.c2)
+    named = (name for name in ("ofdm", "ocdm") if rates == chirp_rates(name, waveform.n_carriers))
+    return next(named, "afdm")
+
+
+def _grouped(rows: Any) -> str:
+    return ",".join(":".join(map(str, row)) for row in rows)
+
+
+def _code_name(code: LdpcCode | None) -> str:
+    if code is None:
+        return "none"
+    digest = hashlib.sha256(code.to_alist().encode()).hexdigest()[:12]
+    return code.name or f"alist-{code.n}-{code.k}-{digest}"

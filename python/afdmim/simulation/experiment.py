@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Experiment files: YAML with settings for all curves at the top and a list of ``curves``.
+
+The file is read as a tree of text. YAML's own types would take 0:25:2.5 for a number in base 60
+and 1e-7 for a word.
+"""
+
+import difflib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import NoReturn
+
+import yaml
+
+from .._text_files import read_text
+from .curve import Curve
+from .files import FilePath
+from .options import OPTIONS, make_curve
+
+_VERSION = "1"
+MAX_CURVES = 64
+_SYNONYMS = {"ebn0_db": "ebn0"}  # its name in Python and in the CSV file
+
+
+def load_experiment(path: FilePath) -> list[Curve]:
+    """The curves of a YAML experiment file, whose keys are the flags of `afdmim ber`."""
+    return load_with(path, {})
+
+
+def load_with(path: FilePath, overrides: Mapping[str, str]) -> list[Curve]:
+    source = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        documents = yaml.compose_all(source, yaml.BaseLoader)
+        roots = [root for root in documents if root.value != ""]
+        if len(roots) != 1:
+            raise ValueError("must hold one YAML document with settings, such as 'detector: ep'")
+        return _curves(roots[0], overrides, Path(path).parent)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ValueError(f"{path}: line {line}: not valid YAML: {error.problem}") from None
+    except (ValueError, yaml.YAMLError) as error:
+        raise ValueError(f"{path}: {error}") from None
+    except RecursionError:
+        raise ValueError(f"{path}: nested too deeply") from None
+
+
+def _curves(root: yaml.Node, overrides: Mapping[str, str], folder: Path) -> list[Curve]:
+    _check_version(root)
+    top = _entries(root, [*OPTIONS, "version", "curves"])
+    top.pop("version", None)
+    listed = top.pop("curves", None)
+    if listed and not (
+        isinstance(listed, yaml.SequenceNode) and 0 < len(listed.value) <= MAX_CURVES
+    ):
+        _fail(listed, f"curves must be a list of 1 to {MAX_CURVES} curves, each after a '-'")
+
+    curves = []
+    for node in listed.value if listed else [root]:
+        entries = top | (_entries(node, OPTIONS) if listed else {})
+        options = {key: _text(key, value) for key, value in entries.items()}
+        try:
+            curves.append(make_curve({**options, **overrides}, folder))
+        except ValueError as error:
+            culprit = str(error).partition(" ")[0]
+            _fail(node if culprit in overrides else entries.get(culprit, node), str(error))
+    return curves
+
+
+def _check_version(root: yaml.Node) -> None:
+    """Comes first, because a newer file may have keys that would look mistyped."""
+    for key, value in root.value if isinstance(root, yaml.MappingNode) else ():
+        if _name(key) == "version" and _text("version", value) not in (_VERSION, f"{_VERSION}.0"):
+            _fail(
+                value, f"this release reads version {_VERSION} only; a newer file needs a newer one"
+            )
+
+
+def _entries(node: yaml.Node, allowed: Collection[str]) -> dict[str, yaml.Node]:
+    if not isinstance(node, yaml.MappingNode):
+        _fail(node, "expected settings such as 'detector: ep', with a space after the colon")
+    entries = {}
+    for key, value in node.value:
+        name = _name(key)
+        if name not in allowed:
+            close = difflib.get_close_matches(name, allowed, 1)
+            hint = f"did you mean '{close[0]}'?" if close else f"the keys are {', '.join(allowed)}"
+            _fail(key, f"unknown key {name!r}; {hint}")
+        if name in entries:
+            _fail(key, f"{name} is set twice")
+        entries[name] = value
+    return entries
+
+
+def _name(key: yaml.Node) -> str:
+    name = _text("a key", key, "").strip().lower().replace("-", "_").replace(" ", "_")[:60]
+    return _SYNONYMS.get(name, name)
+
+
+def _text(name: str, node: yaml.Node, separators: str = ",:") -> str:
+    """The value as it would stand after its flag: [[0, 1], [2, 3]] is 0:1,2:3."""
+    if isinstance(node, yaml.ScalarNode):
+        if not node.value.strip():
+            _fail(node, f"{name} has no value")
+        return node.value.strip()
+    if isinstance(node, yaml.MappingNode) or not separators:
+        _fail(node, f"{name} must be a plain value or a list; put text with ': ' in quotes")
+    # Aliases let a small file repeat a long list or text many times.
+    parts, length = [], 0
+    for item in node.value:
+        parts.append(_text(name, item, separators[1:]))
+        if (length := length + len(parts[-1])) > 1_000_000:
+            _fail(node, f"{name} is too long")
+    return separators[0].join(parts)
+
+
+def _fail(node: yaml.Node, message: str) -> NoReturn:
+    raise ValueError(f"line {node.start_mark.line + 1}: {message}") from None

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error counts at one Eb/N0, and what they say about the bit error rate."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from scipy.special import betaincinv
+
+from .curve import Curve
+
+CSV_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Point:
+    """The counts of a curve's first ``frames`` frames at one Eb/N0.
+
+    ``index_bit_errors`` are the wrong bits among the index bits of an uncoded link,
+    ``squared_errors`` sums each frame's squared number of wrong bits, and ``ml_gave_up`` counts
+    the searches that reached ``max_nodes`` and so were not ML.
+    """
+
+    curve: Curve
+    ebn0_db: float
+    frames: int = 0
+    frame_errors: int = 0
+    bit_errors: int = 0
+    index_bit_errors: int = 0
+    squared_errors: int = 0
+    ml_gave_up: int = 0
+
+    @property
+    def symbols(self) -> int:
+        return self.frames * self.curve._frame_size[0]
+
+    @property
+    def bits(self) -> int:
+        """Information bits."""
+        return self.frames * self.curve._frame_size[1]
+
+    @property
+    def ber(self) -> float:
+        return self.bit_errors / self.bits
+
+    @property
+    def paper_snr_db(self) -> float:
+        """The paper's axis, Eb / N0,T with N0,T = (N / K) N0."""
+        waveform = self.curve.waveform
+        return self.ebn0_db - 10 * math.log10(waveform.subblock_len / waveform.n_active)
+
+    @property
+    def status(self) -> str:
+        """Why it ended: "done" at min_errors; at max_bits, "capped" or, with no error at all,
+        "upper limit". Otherwise "unfinished"."""
+        if self.frame_errors >= self.curve.min_errors:
+            return "done"
+        if self.bits < self.curve.max_bits:
+            return "unfinished"
+        return "capped" if self.frame_errors else "upper limit"
+
+    @property
+    def standard_error(self) -> float:
+        """Of ``ber``, taken over frames: they are independent, and their bits are not."""
+        spread = self.squared_errors - self.bit_errors**2 / self.frames
+        return math.sqrt(max(spread, 0) * self.frames / max(self.frames - 1, 1)) / self.bits
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """A 95 % confidence interval for the bit error rate."""
+        ber, variance = self.ber, self.standard_error**2
+        if not self.bit_errors:  # bounds the frame error rate, which no burst lets the BER exceed
+            return 0.0, -math.expm1(math.log(0.05) / self.frames)
+        # Clopper-Pearson for the number of independent bits that would give this variance.
+        trials = min(ber * (1 - ber) / variance, self.bits) if variance else self.frames
+        wrong, right = ber * trials, (1 - ber) * trials
+        high = betaincinv(wrong + 1, right, 0.975) if right else 1
+        return float(betaincinv(wrong, right + 1, 0.025)), float(high)
+
+    def row(self) -> dict[str, Any]:
+        """This point's line of the CSV file, by column."""
+        low, high = self.interval
+        return {
+            "label": self.curve._name,
+            "ebn0_db": self.ebn0_db,
+            "ber": self.ber,
+            "ber_low": low,
+            "ber_high": high,
+            "standard_error": self.standard_error,
+            "status": self.status,
+            "bit_errors": self.bit_errors,
+            "bits": self.bits,
+            "frame_errors": self.frame_errors,
+            "frames": self.frames,
+            "symbols": self.symbols,
+            "index_bit_errors": None if self.curve.code else self.index_bit_errors,
+            "ml_gave_up": self.ml_gave_up,
+            "paper_snr_db": round(self.paper_snr_db, 4),
+            **self.curve._settings,
+            "min_errors": self.curve.min_errors,
+            "max_bits": self.curve.max_bits,
+            "format_version": CSV_VERSION,
+        }
