@@ -11,8 +11,6 @@ namespace gr::afdmim
 namespace
 {
 
-constexpr int max_dense_checks = 8192;
-
 using PackedRow = std::vector<uint64_t>;
 
 class GeneralCode : public CodeGraph
@@ -92,7 +90,7 @@ private:
     void eliminate(const std::vector<int>& rows)
     {
         require_range("number of checks outside a triangular parity part", rows.size(), 0,
-                      max_dense_checks);
+                      limits::max_dense_checks);
         for (int row : rows) {
             d_solved.emplace_back(-1, PackedRow((matrix.n_columns + 63) / 64));
             for (int column : matrix.rows[row])

@@ -13,8 +13,6 @@ namespace gr::afdmim
 namespace
 {
 
-constexpr int max_column_weight = 127;
-
 //! Edge growth with three ones per column; then the information columns move to the front.
 std::shared_ptr<const CodeGraph> make_paper_code()
 {
@@ -66,7 +64,7 @@ LdpcCode LdpcCode::from_alist(const std::string& text)
     ParityMatrix matrix = read_alist(text);
     // A column's messages share the decoder's 16 bits.
     for (const auto& column : matrix.transposed().rows)
-        require_range("column weight", column.size(), 0, max_column_weight);
+        require_range("column weight", column.size(), 0, limits::max_column_weight);
     return LdpcCode(make_general_code(std::move(matrix)));
 }
 

@@ -2,7 +2,6 @@
 """What to simulate."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, cast
@@ -12,13 +11,12 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .. import _native
+from .._fading import PROFILES, Fading, separate_paths
 from ..arrays import DETECTORS
 from ..coding import LdpcCode
-from ..paths import Paths
 from ..waveform import Waveform
 from . import text
 
-CHANNELS = ("2-path", "3-path", "4-path", "awgn")
 _LONGEST_LABEL = 200
 
 
@@ -31,14 +29,9 @@ def chirp_rates(chirps: str, n_carriers: int) -> tuple[float | None, float | Non
 
 def channel_geometry(channel: Any) -> list[tuple[int, float]]:
     """The (delay, doppler) pairs of a `Curve`'s channel."""
-    if isinstance(channel, str):
-        name = check.choice("channel", channel, CHANNELS)
-        return [(0, 0.0)] if name == "awgn" else Paths.profile(name)._geometry()
-    try:
-        delays, dopplers = zip(*channel, strict=True)
-    except (TypeError, ValueError):
-        check.refuse("channel", channel, f"(delay, doppler) pairs or one of {', '.join(CHANNELS)}")
-    return Paths(np.ones(len(delays)), delays, dopplers)._geometry()
+    if isinstance(channel, str) and check.choice("channel", channel, (*PROFILES, "awgn")) == "awgn":
+        return [(0, 0.0)]
+    return separate_paths(channel)._geometry()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +55,7 @@ class Curve:
     """
 
     waveform: Waveform
-    channel: str | Sequence[Sequence[float]] = "4-path"
+    channel: Fading = "4-path"
     detector: str = "mmse"
     ebn0_db: str | ArrayLike = "0:25:2.5"
     _: KW_ONLY

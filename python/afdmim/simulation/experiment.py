@@ -12,13 +12,13 @@ from typing import NoReturn
 
 import yaml
 
+from .._native import limits
 from .._text_files import read_text
 from .curve import Curve
 from .files import FilePath
 from .options import OPTIONS, make_curve
 
 _VERSION = "1"
-MAX_CURVES = 64
 _SYNONYMS = {"ebn0_db": "ebn0"}  # its name in Python and in the CSV file
 
 
@@ -48,11 +48,9 @@ def _curves(root: yaml.Node, overrides: Mapping[str, str], folder: Path) -> list
     _check_version(root)
     top = _entries(root, [*OPTIONS, "version", "curves"])
     top.pop("version", None)
-    listed = top.pop("curves", None)
-    if listed and not (
-        isinstance(listed, yaml.SequenceNode) and 0 < len(listed.value) <= MAX_CURVES
-    ):
-        _fail(listed, f"curves must be a list of 1 to {MAX_CURVES} curves, each after a '-'")
+    listed, most = top.pop("curves", None), limits.max_curves
+    if listed and not (isinstance(listed, yaml.SequenceNode) and 0 < len(listed.value) <= most):
+        _fail(listed, f"curves must be a list of 1 to {most} curves, each after a '-'")
 
     curves = []
     for node in listed.value if listed else [root]:
