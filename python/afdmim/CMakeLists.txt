@@ -3,6 +3,7 @@ find_package(pybind11 REQUIRED)
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-afdmim)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_options(_native PRIVATE -O1) # glue only; halves the build time
 
 # The build tree holds an importable gnuradio/afdmim whose Python files link to the sources.

@@ -11,6 +11,10 @@ from .arrays import detect_llrs as detect_llrs
 from .arrays import equalize as equalize
 from .arrays import map_bits as map_bits
 from .arrays import modulate as modulate
+from .modem import Link as Link
+from .modem import Packet as Packet
+from .modem import Receiver as Receiver
+from .modem import Transmitter as Transmitter
 from .paths import Paths as Paths
 from .waveform import Waveform as Waveform
 from .waveform import choose_c1 as choose_c1

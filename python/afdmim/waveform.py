@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from . import _native
+from ._value import Value
 
 _SPEED_OF_LIGHT = 299_792_458.0
 _SETTINGS = (
@@ -19,7 +20,7 @@ _SETTINGS = (
 )
 
 
-class Waveform(_native.Waveform):
+class Waveform(Value, _native.Waveform):
     """An immutable AFDM-IM waveform, the paper's (N_F, N, K, M).
 
     Args:
@@ -75,21 +76,6 @@ class Waveform(_native.Waveform):
     def settings(self) -> dict[str, Any]:
         """The constructor's arguments, with c1 and c2 filled in."""
         return {name: getattr(self, name) for name in _SETTINGS}
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"cannot set {name}: a Waveform is immutable, so make a new one")
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Waveform) and self.settings() == other.settings()
-
-    def __hash__(self) -> int:
-        return hash(tuple(self.settings().values()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Waveform, tuple(self.settings().values())
-
-    def __repr__(self) -> str:
-        return f"Waveform({', '.join(f'{k}={v!r}' for k, v in self.settings().items())})"
 
 
 def _pattern_rows(patterns: Any) -> list[list[int]]:

@@ -27,14 +27,13 @@ public:
     //! The settings of "mobile" or "static".
     static LinkSettings preset(const std::string& name);
 
-    const LinkSettings& settings() const { return d_settings; }
+    const LinkSettings& settings() const;
     //! Samples in the burst for this payload, without a transmitter's zeros.
     size_t burst_len(size_t payload_bytes) const;
     //! For the kernels; the type is private to the library.
     const FrameFormat& format() const { return *d_format; }
 
 private:
-    LinkSettings d_settings;
     std::shared_ptr<const FrameFormat> d_format;
 };
 

@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One burst through one draw of a channel and of a radio's impairments."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from gnuradio import afdmim
+from gnuradio.afdmim import _native
+from numpy.typing import NDArray
+
+Samples = NDArray[np.complex64]
+#: Paths as (delay in chips, gain, Doppler in cycles per chip, fading).
+Channel = Callable[[np.random.Generator], list[tuple[Any, ...]]]
+
+EVA_CHIP_RATE = 1e6  # EVA then spans 2.5 chips, and 500 km/h at 4 GHz is 1/540 cycle per chip
+FIRST_SYMBOL_CHIP = 6 + 310  # the pulse's lead-in and the preamble
+
+
+def one_path(rng: np.random.Generator) -> list[tuple[Any, ...]]:
+    return [(rng.uniform(), np.exp(2j * np.pi * rng.uniform()), 0, "fixed")]
+
+
+def four_paths(rng: np.random.Generator) -> list[tuple[Any, ...]]:
+    return [(rng.uniform(0, 4), 0.5, rng.uniform(-1, 1) / 256, "rayleigh") for _ in range(4)]
+
+
+def four_jakes_paths(rng: np.random.Generator) -> list[tuple[Any, ...]]:
+    return [(rng.uniform(0, 4), 0.5, 1 / 256, "jakes") for _ in range(4)]
+
+
+def eva(rng: np.random.Generator) -> list[tuple[Any, ...]]:
+    paths = afdmim.mobile_profile("EVA", 500, 4e9)
+    return [(p.delay * EVA_CHIP_RATE, p.gain, p.doppler / EVA_CHIP_RATE, p.fading) for p in paths]
+
+
+@dataclass
+class Trial:
+    samples: Samples
+    emulator: Any
+    lead: int  # samples of silence before the burst
+    level: float  # applied after the emulator
+    carrier_offset: float  # cycles per sample
+    clock_offset_ppm: float
+    noise_var: float  # per sample, before the level
+
+
+def pass_through(
+    burst: Samples,
+    channel: Channel,
+    snr_db: float,
+    rng: np.random.Generator,
+    samples_per_chip: int = 2,
+    max_carrier_offset: float = 0.05,
+) -> Trial:
+    """SNR is the mean burst power, averaged over fading, over the noise in the chip rate."""
+    step = samples_per_chip
+    power = float(np.mean(abs(burst) ** 2))
+    paths = [(d * step, gain, f / step, fading) for d, gain, f, fading in channel(rng)]
+    carrier_offset = rng.uniform(-1, 1) * max_carrier_offset / step
+    clock_offset_ppm = rng.uniform(-50, 50)
+    noise_var = power * step * 10 ** (-snr_db / 10)
+    emulator = afdmim.MobileChannel(
+        paths,
+        noise_var=noise_var,
+        carrier_offset=carrier_offset,
+        clock_offset_ppm=clock_offset_ppm,
+        dc_offset=np.sqrt(power) * rng.uniform() * np.exp(2j * np.pi * rng.uniform()),
+        seed=rng.integers(2**62),
+    )
+    lead, level = int(rng.integers(200, 1200)), 10 ** rng.uniform(-3, 0)
+    samples = emulator.process(np.pad(burst, (lead, 200))) * np.float32(level)
+    return Trial(samples, emulator, lead, level, carrier_offset, clock_offset_ppm, noise_var)
+
+
+class Genie:
+    """The receiver's equaliser and decoder, given the true header, offsets, channel and noise."""
+
+    def __init__(self, link: Any, amplitude: float = 0.25) -> None:
+        self.link, self.amplitude = link, amplitude
+        self.probe = _native.ReceiverProbe(link)
+
+    def decode(self, trial: Trial, size: int, sequence: int) -> bytes:
+        step, emulator, probe = self.link.samples_per_chip, trial.emulator, self.probe
+        stretch = 1 + trial.clock_offset_ppm / 1e6
+        first = (trial.lead + FIRST_SYMBOL_CHIP * step) * stretch + emulator.latency
+        arrivals = first + emulator.delays
+
+        # As the receiver aims to: paths centred among the taps, the strongest exactly on one.
+        strongest = arrivals[abs(emulator.gains(first)).argmax()]
+        centered = (arrivals.min() + arrivals.max()) / 2 - (probe.n_taps - 1) / 2 * step
+        position = strongest + step * round((centered - strongest) / step)
+
+        spacing = self.link.waveform.symbol_len / probe.knots_per_symbol
+        chips = spacing * np.arange(probe.n_symbols(size) * probe.knots_per_symbol + 1)
+        sent_chips = chips - np.arange(probe.n_taps)[:, None]  # (taps, knots)
+        sampled_at = position + chips * step
+        late = (sampled_at - sent_chips * step * stretch)[..., None] - arrivals
+        shapes = _raised_cosine(late / step, self.link.rolloff)
+        knots = (shapes * emulator.gains(sampled_at)).sum(-1) * self.amplitude * trial.level
+        noise_var = trial.noise_var * trial.level**2 / step
+        return probe.decode_with_truth(
+            trial.samples, size, sequence, position, trial.carrier_offset, knots, noise_var
+        )
+
+
+def _raised_cosine(t: NDArray[np.float64], rolloff: float) -> NDArray[np.float64]:
+    return np.sinc(t) * np.pi / 4 * (np.sinc(rolloff * t + 0.5) + np.sinc(rolloff * t - 0.5))

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/acquisition.h"
+
+#include "modem/pulse.h"
+#include "modem/sequences.h"
+#include "modem/timing.h"
+
+#include <numeric>
+
+namespace gr::afdmim
+{
+namespace
+{
+
+//! Whole multiples of 1 / preamble_period tried either way: with the trigger's half multiple, a
+//! capture range of 8 % of the chip rate.
+constexpr int offset_reach = 2, n_offsets = 2 * offset_reach + 1;
+constexpr int delay_reach = 64, n_delays = 2 * delay_reach; // chips around the trigger
+constexpr int half_len = preamble_len / 2;
+constexpr int n_lags = padded(n_delays + half_len - preamble_period);
+constexpr int n_chips = half_len + n_lags + preamble_period;
+//! Noise and data put 1 / preamble_period of a period's energy at every delay.
+constexpr float profile_floor = 1.3f / preamble_period;
+//! Share of the energy above that floor, within the delay spread, that makes a preamble.
+constexpr float least_share = 0.07f;
+
+} // namespace
+
+Acquisition::Acquisition(const FrameFormat& format)
+    : d_format(format), d_sampler(format.link), d_chips(padded(n_chips)),
+      d_correlations(n_offsets * n_lags), d_weights(n_lags), d_profiles(n_offsets * 2 * n_delays)
+{
+    for (int half : {0, half_len})
+        for (int offset = -offset_reach; offset <= offset_reach; ++offset)
+            for (int n = 0; n < preamble_period; ++n)
+                d_templates.push_back(std::conj(
+                    preamble()[half + n] * Sample(phasor(double(offset) * n / preamble_period))));
+}
+
+int64_t Acquisition::first_needed(int64_t trigger_position) const
+{
+    return trigger_position - (delay_reach + pulse_reach) * d_format.link.samples_per_chip;
+}
+
+int64_t Acquisition::end_needed(int64_t trigger_position) const
+{
+    return trigger_position +
+           (preamble_len + delay_reach + pulse_reach) * d_format.link.samples_per_chip;
+}
+
+// Periods add by power, since Doppler turns the paths between them, and each relative to its own
+// energy, so that a much stronger burst next door cannot outvote them.
+void Acquisition::profile_delays(const Sync& sync, int half_chip)
+{
+    d_sampler.sample(sync.advanced(0.5 * half_chip * d_format.link.samples_per_chip), n_chips,
+                     d_chips.data());
+    for (int half : {0, 1}) {
+        const Sample* chips = &d_chips[half * half_len];
+        d_ops.multiply({&d_templates[half * n_offsets * preamble_period], preamble_period},
+                       {chips, 1}, n_offsets, preamble_period, n_lags,
+                       {d_correlations.data(), n_lags});
+        double energy = 1e-9;
+        for (int n = 0; n < preamble_period; ++n)
+            energy += std::norm(chips[n]);
+        for (int lag = 0; lag < n_lags; ++lag) {
+            d_weights[lag] = 1 / (float(energy) * preamble_len);
+            energy += double(std::norm(chips[lag + preamble_period])) - std::norm(chips[lag]);
+        }
+        for (int offset = 0; offset < n_offsets; ++offset) {
+            float shares[n_lags];
+            for (int lag = 0; lag < n_lags; ++lag)
+                shares[lag] = std::norm(d_correlations[offset * n_lags + lag]) * d_weights[lag];
+            float* profile = &d_profiles[offset * 2 * n_delays + half_chip];
+            for (int delay = 0; delay < n_delays; ++delay) {
+                float total = 0;
+                for (int period = 0; period < half_len; period += preamble_period)
+                    total += shares[delay + period];
+                profile[2 * delay] += total;
+            }
+        }
+    }
+}
+
+std::optional<Lock> Acquisition::acquire(const Capture& capture, const Trigger& trigger)
+{
+    const int step = d_format.link.samples_per_chip;
+    const Sync earliest{double(trigger.position - delay_reach * step), trigger.frequency / step};
+    d_sampler.set_capture(
+        capture.within(first_needed(trigger.position), end_needed(trigger.position)));
+    std::fill(d_profiles.begin(), d_profiles.end(), -profile_floor);
+    profile_delays(earliest, 0);
+    profile_delays(earliest, 1);
+    for (float& share : d_profiles)
+        share = share > 0 ? share : 0;
+
+    const int window = 2 * int(std::ceil(d_format.link.max_delay)) + 5; // half chips
+    float best_share = 2 * least_share;
+    int best_offset = -1, best_first = 0;
+    for (int offset = 0; offset < n_offsets; ++offset) {
+        const float* profile = &d_profiles[offset * 2 * n_delays];
+        float share = std::accumulate(profile, profile + window, 0.f);
+        for (int first = 1; first + window < 2 * n_delays; ++first) {
+            share += profile[first + window - 1] - profile[first - 1];
+            if (share > best_share)
+                best_share = share, best_offset = offset, best_first = first;
+        }
+    }
+    if (best_offset < 0)
+        return std::nullopt;
+
+    const float* paths = &d_profiles[best_offset * 2 * n_delays + best_first];
+    const float* top = std::max_element(paths, paths + window);
+    const auto amplitude = [&](int i) { return std::sqrt(double(top[i]) + profile_floor); };
+    const double bend = std::max(2 * amplitude(0) - amplitude(-1) - amplitude(1), 1e-9);
+    const double vertex = std::clamp(0.5 * (amplitude(1) - amplitude(-1)) / bend, -0.5, 0.5);
+    const double strongest = (best_first + (top - paths) + vertex) / 2; // chips after `earliest`
+    const double middle = (best_first + profile_middle(paths, window)) / 2;
+    const double first_tap =
+        strongest + std::round(middle - strongest - 0.5 * (d_format.layout.n_taps - 1));
+
+    const double frequency =
+        trigger.frequency + double(best_offset - offset_reach) / preamble_period;
+    return Lock{{earliest.position + (first_tap + preamble_len) * step, frequency / step},
+                earliest.position + (strongest - pulse_reach) * step};
+}
+
+} // namespace gr::afdmim

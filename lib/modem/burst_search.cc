@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/burst_search.h"
+
+#include "modem/sequences.h"
+#include "support/phasor.h"
+
+namespace gr::afdmim
+{
+namespace
+{
+
+// A window is 8 blocks from each half of the preamble and the 2 that straddle the halves.
+constexpr int half_blocks = 8, window_blocks = 2 * half_blocks + 2, history = window_blocks - 1;
+//! From a preamble's first chip to the end of the window that fits it best.
+constexpr int window_end = preamble_len + 6;
+//! A preamble at SNR s measures about s / (1 + s); noise has a deviation of 1 / 15.5, so it
+//! passes this threshold in about one window of 25,000.
+constexpr float threshold = 0.205f;
+//! A peak is reported after hold_blocks without a higher one, and hides lower ones for
+//! shadow_blocks: the measure has side lobes half a preamble either side of its peak.
+constexpr int hold_blocks = 10, shadow_blocks = 18;
+constexpr size_t run_blocks = 64;
+
+} // namespace
+
+BurstSearch::BurstSearch(int samples_per_chip) : d_step(samples_per_chip) { restart(0); }
+
+int BurstSearch::latency() { return window_end + (hold_blocks + 1) * search_block; }
+
+void BurstSearch::restart(int64_t position)
+{
+    d_position = position;
+    d_chips.assign(preamble_period + run_blocks * search_block, {});
+    d_correlations.assign(history + run_blocks, {});
+    d_energies.assign(history + run_blocks, 0);
+    d_peak = 0;
+}
+
+void BurstSearch::scan(const Capture& capture, std::deque<Trigger>& triggers)
+{
+    const int64_t block_len = search_block * d_step;
+    while (const size_t count =
+               std::min<size_t>(run_blocks, (capture.end - d_position) / block_len)) {
+        d_ops.correlate_blocks(capture.samples + (d_position - capture.first), d_step,
+                               preamble_period, count, &d_chips[preamble_period],
+                               &d_correlations[history], &d_energies[history]);
+        for (size_t block = 0; block < count; ++block) {
+            d_position += block_len;
+            judge(history + block, triggers);
+        }
+        const auto keep_last = [](auto& values, size_t from, size_t length) {
+            std::copy(values.begin() + from, values.begin() + from + length, values.begin());
+        };
+        keep_last(d_chips, count * search_block, preamble_period);
+        keep_last(d_correlations, count, history);
+        keep_last(d_energies, count, history);
+    }
+}
+
+void BurstSearch::judge(size_t newest, std::deque<Trigger>& triggers)
+{
+    // Summed afresh, so that no rounding from a huge sample outlives its window. Each half counts
+    // relative to its own energy, so half a preamble next to silence measures 1/2 at most.
+    const auto half = [&](size_t first) {
+        Sample correlation;
+        float energy = 1e-36f;
+        for (size_t i = first; i < first + half_blocks; ++i) {
+            correlation += d_correlations[i];
+            energy += d_energies[i];
+        }
+        return correlation * (0.5f / energy);
+    };
+    const Sample measure = half(newest - history) - half(newest + 1 - half_blocks);
+    if (std::norm(measure) > std::max(d_peak, threshold * threshold)) {
+        d_peak = std::norm(measure);
+        d_blocks_since_peak = 0;
+        d_candidate = {d_position - window_end * d_step,
+                       std::arg(measure) / (two_pi * preamble_period)};
+    } else if (d_peak > 0) {
+        if (++d_blocks_since_peak == hold_blocks)
+            triggers.push_back(d_candidate);
+        else if (d_blocks_since_peak == shadow_blocks)
+            d_peak = 0;
+    }
+}
+
+} // namespace gr::afdmim

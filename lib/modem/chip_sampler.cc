@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/chip_sampler.h"
+
+#include "modem/pulse.h"
+
+namespace gr::afdmim
+{
+namespace
+{
+constexpr int taps_per_phase = 2 * pulse_reach + 1;
+constexpr size_t run = 512; // chips filtered at once, to stay in the first-level cache
+} // namespace
+
+ChipSampler::ChipSampler(const LinkSettings& link)
+    : d_step(link.samples_per_chip), d_rolloff(link.rolloff), d_taps(d_step * taps_per_phase),
+      d_mixed((run + taps_per_phase) * d_step), d_phase_samples(run + taps_per_phase)
+{
+}
+
+void ChipSampler::set_capture(const Capture& capture, bool normalize)
+{
+    d_capture = capture;
+    const double count = double(std::max<size_t>(capture.size(), 1));
+    // Energy about a sample from the burst, not about zero, stays accurate under a large DC offset.
+    const Sample reference = capture.size() ? capture.samples[capture.size() / 2] : Sample{};
+    std::complex<double> sum;
+    double energy;
+    d_ops.moments(capture.samples, capture.size(), reference, sum, energy);
+    d_dc = Sample(sum / count);
+    const double power = energy / count - std::norm(d_dc - reference);
+    d_gain = normalize && power > 1e-30 ? float(1 / std::sqrt(power)) : 1;
+}
+
+void ChipSampler::sample(const Sync& sync, size_t count, Sample* chips)
+{
+    const int64_t origin = int64_t(std::floor(sync.position)) - pulse_reach * d_step;
+    for (int phase = 0; phase < d_step; ++phase)
+        for (int k = 0; k < taps_per_phase; ++k)
+            d_taps[phase * taps_per_phase + k] =
+                pulse(k + (double(origin + phase) - sync.position) / d_step, d_rolloff) / d_step;
+
+    count = padded(count);
+    std::fill_n(chips, count, Sample{});
+    for (size_t done = 0; done < count; done += run) {
+        const size_t n_chips = std::min(run, count - done), n_in = n_chips + taps_per_phase - 1;
+        const int64_t first = origin + int64_t(done) * d_step;
+        const Capture heard = d_capture.within(first, first + int64_t(n_in) * d_step);
+        if (heard.size() == 0)
+            continue;
+        if (heard.size() < n_in * d_step)
+            std::fill(d_mixed.begin(), d_mixed.end(), Sample{});
+        const double phase = sync.advanced(double(heard.first) - sync.position).phase;
+        d_ops.mix(heard.samples, heard.size(), d_dc, d_gain, -phase, -sync.frequency,
+                  &d_mixed[heard.first - first]);
+        for (int p = 0; p < d_step; ++p) {
+            for (size_t i = 0; i < n_in; ++i)
+                d_phase_samples[i] = d_mixed[i * d_step + p];
+            d_ops.add_filtered(d_phase_samples.data(), &d_taps[p * taps_per_phase], taps_per_phase,
+                               n_chips, chips + done);
+        }
+    }
+}
+
+} // namespace gr::afdmim

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/capture.h"
+
+namespace gr::afdmim
+{
+
+//! Radio samples to chips: removes DC, level and carrier offset, then applies the matched filter
+//! at any fractional position.
+class ChipSampler
+{
+public:
+    explicit ChipSampler(const LinkSettings& link);
+
+    //! Takes the DC offset and, unless told otherwise, the level from the whole capture.
+    void set_capture(const Capture& capture, bool normalize = true);
+    //! Writes padded(count) chips.
+    void sample(const Sync& sync, size_t count, Sample* chips);
+
+private:
+    const VectorOps& d_ops = active_vector_ops();
+    int d_step;
+    double d_rolloff;
+    Capture d_capture{};
+    Sample d_dc;
+    float d_gain = 1;
+    std::vector<float> d_taps;
+    std::vector<Sample> d_mixed, d_phase_samples;
+};
+
+} // namespace gr::afdmim

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/denoiser.h"
+
+#include "support/grow.h"
+#include "support/phasor.h"
+#include <gnuradio/afdmim/limits.h>
+
+#include <Eigen/Eigenvalues>
+
+namespace gr::afdmim
+{
+
+void Denoiser::use_size(int n_knots)
+{
+    for (d_size = 16; 2 * d_size < 3 * n_knots;) // the padding keeps the two ends apart
+        d_size *= 2;
+    auto known = d_dfts.find(d_size);
+    if (known == d_dfts.end()) { // without chirps or prefix, a DAFT is the unitary DFT
+        WaveformSettings plain;
+        plain.n_carriers = d_size;
+        plain.cpp_len = 0;
+        plain.c1 = plain.c2 = 0;
+        known = d_dfts.try_emplace(d_size, Waveform(plain)).first;
+    }
+    d_dft = &known->second;
+}
+
+// Most delay-Doppler cells hold only noise, whose power is exponentially distributed.
+float Denoiser::measure_noise(const TapTrack& track)
+{
+    use_size(track.n_knots);
+    if (int(d_window.size()) != track.n_knots) {
+        d_window.resize(track.n_knots);
+        for (int k = 0; k < track.n_knots; ++k) // Hann, with unit energy over the padded length
+            d_window[k] = float((1 - std::cos(two_pi * (k + 1) / (track.n_knots + 1))) *
+                                std::sqrt(d_size / (1.5 * (track.n_knots + 1))));
+    }
+    d_rows.assign(track.n_taps * d_size, {});
+    for (int delay = 0; delay < track.n_taps; ++delay)
+        for (int k = 0; k < track.n_knots; ++k)
+            d_rows[delay * d_size + k] = track.tap(delay)[k] * d_window[k];
+    d_dft->demodulate(d_rows.data(), track.n_taps, grow(d_spectra, d_rows.size()));
+
+    const int reach = int(0.95 * d_band * d_size), skip = std::max(1, d_size / track.n_knots);
+    d_powers.clear();
+    for (int delay = 0; delay < track.n_taps; ++delay)
+        for (int bin = -reach; bin <= reach; bin += skip) {
+            const float power = std::norm(d_spectra[delay * d_size + (bin & (d_size - 1))]);
+            d_powers.push_back(power < 1e30f ? power : 1e30f); // keeps NaN out of the ordering
+        }
+    const auto quartile = d_powers.begin() + d_powers.size() / 4;
+    std::nth_element(d_powers.begin(), quartile, d_powers.end());
+    float noise = *quartile / 0.288f; // -ln(3 / 4)
+    for (int pass = 0; pass < 3; ++pass) {
+        float total = 0, count = 0;
+        for (float power : d_powers) {
+            const float quiet = power <= 2 * noise;
+            total += quiet * power;
+            count += quiet;
+        }
+        noise = total / (count * 0.687f); // the mean of a unit exponential cut off at 2
+    }
+    return noise;
+}
+
+float Denoiser::filter(TapTrack& track, float noise)
+{
+    const int n_taps = track.n_taps, n_knots = track.n_knots;
+    const size_t columns = padded(n_taps);
+    use_size(n_knots);
+
+    d_adjoint.assign(n_knots * columns, {});
+    for (int delay = 0; delay < n_taps; ++delay)
+        for (int k = 0; k < n_knots; ++k)
+            d_adjoint[k * columns + delay] = std::conj(track.tap(delay)[k]);
+    d_ops.multiply({track.values.data(), track.stride}, {d_adjoint.data(), columns}, n_taps,
+                   n_knots, int(columns), {grow(d_covariance, n_taps * columns), columns});
+    constexpr int most_taps = limits::max_link_delay + 8;
+    using Matrix = Eigen::Matrix<Sample, -1, -1, Eigen::ColMajor, most_taps, most_taps>;
+    const Eigen::SelfAdjointEigenSolver<Matrix> modes(
+        Matrix::NullaryExpr(n_taps, n_taps, [&](Eigen::Index i, Eigen::Index j) {
+            return d_covariance[i * columns + j];
+        }));
+
+    // The largest eigenvalue that noise alone gives (Marchenko and Pastur).
+    const double looks = 2.2 * d_band * n_knots;
+    const double ceiling = noise * std::pow(std::sqrt(looks) + std::sqrt(n_taps), 2);
+    int n_modes = 1;
+    while (n_modes < n_taps && modes.eigenvalues()[n_taps - 1 - n_modes] > ceiling)
+        ++n_modes;
+    const auto strongest = modes.eigenvectors().rightCols(n_modes);
+
+    Sample* basis = grow(d_basis, n_taps * n_modes);
+    Eigen::Map<Eigen::MatrixXcf>(basis, n_taps, n_modes) = strongest.conjugate();
+    d_rows.assign(n_modes * d_size, {});
+    d_ops.multiply({basis, size_t(n_taps)}, {track.values.data(), track.stride}, n_modes, n_taps,
+                   int(track.stride), {d_rows.data(), size_t(d_size)});
+    d_dft->demodulate(d_rows.data(), n_modes, grow(d_spectra, d_rows.size()));
+
+    // Power is averaged over about two resolution cells; the margin trades bias for noise.
+    constexpr float margin = 1.3f;
+    const int half = d_size / n_knots, size = d_size;
+    const float floor = margin * noise * n_knots / size * (2 * half + 1);
+    float* powers = grow(d_powers, size + 2 * half) + half;
+    float* gains = grow(d_smoothed, size);
+    double kept = 0;
+    for (int mode = 0; mode < n_modes; ++mode) {
+        Sample* spectrum = &d_spectra[mode * size];
+        for (int bin = 0; bin < size; ++bin)
+            powers[bin] = std::norm(spectrum[bin]);
+        std::copy_n(powers + size - half, half, powers - half);
+        std::copy_n(powers, half, powers + size);
+        std::fill_n(gains, size, 1e-30f);
+        for (int shift = -half; shift <= half; ++shift)
+            for (int bin = 0; bin < size; ++bin)
+                gains[bin] += powers[bin + shift];
+        for (int bin = 0; bin < size; ++bin)
+            gains[bin] = (gains[bin] - std::min(floor, gains[bin])) / gains[bin];
+        for (int bin = 0; bin < size; ++bin)
+            spectrum[bin] *= gains[bin];
+        kept += Eigen::Map<Eigen::VectorXf>(gains, size).sum();
+    }
+
+    d_dft->modulate(d_spectra.data(), n_modes, d_rows.data());
+    for (int mode = 0; mode < n_modes; ++mode)
+        std::fill(&d_rows[mode * size + n_knots], &d_rows[mode * size] + track.stride, Sample{});
+    Eigen::Map<Eigen::MatrixXcf>(basis, n_modes, n_taps) = strongest.transpose();
+    d_ops.multiply({basis, size_t(n_modes)}, {d_rows.data(), size_t(size)}, n_taps, n_modes,
+                   int(track.stride), {track.values.data(), track.stride});
+    return float(noise * kept / size);
+}
+
+} // namespace gr::afdmim

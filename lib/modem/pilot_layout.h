@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/afdmim/link.h>
+
+namespace gr::afdmim
+{
+
+//! The share of each symbol's energy that its pilots take.
+constexpr double pilot_share = 0.2;
+
+/*!
+ * Where a link's symbols have pilots, guards and data.
+ *
+ * A chip of delay moves a carrier by Q = 2 N c1 bins, so with |Q| >= 1 one pilot shows every tap
+ * on bins of its own, |Q| times a symbol. Flatter chirps, OFDM among them, get a comb of pilots
+ * that shows the taps once a symbol.
+ */
+struct PilotLayout {
+    //! Throws std::invalid_argument, with the reason, if the waveform cannot hold the channel.
+    explicit PilotLayout(const LinkSettings& link);
+
+    int n_taps;       //!< chip-spaced taps that the receiver estimates
+    double snapshots; //!< looks at each tap per symbol
+    bool is_comb;
+    double doppler_reach;           //!< cycles per chip that those looks can follow, either way
+    std::vector<Sample> pilots;     //!< (n_carriers), zero where there is none
+    std::vector<int> pilot_bins;    //!< where the pilots can arrive
+    std::vector<int> data_carriers; //!< rising; a whole number of subblocks
+};
+
+} // namespace gr::afdmim

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/pilot_estimator.h"
+#include "support/phasor.h"
+
+#include <Eigen/Cholesky>
+
+namespace gr::afdmim
+{
+
+// The channel is taken as a sum of independent tones on every tap. Each tone's effect on the pilot
+// bins comes from running it through the modulator and demodulator, so any c1 and layout work.
+PilotWeights::PilotWeights(const FrameFormat& format, const KnotGrid& grid)
+    : columns(padded(format.layout.n_taps * (grid.per_symbol + 1)))
+{
+    constexpr double design_noise = 0.05; // relative to one tap's power
+    constexpr double outer_doppler = 0.6; // beyond this share of the reach, tones are
+    constexpr double outer_power = 0.1;   // this much less likely
+    const PilotLayout& layout = format.layout;
+    const int length = format.link.waveform.symbol_len(), n_bins = int(layout.pilot_bins.size());
+    const int n_tones = 8 * int(std::ceil(layout.snapshots)) + 1, n_knots = grid.per_symbol + 1;
+
+    Daft daft(format.link.waveform);
+    std::vector<Sample> pilot(length), received(length), carriers(layout.pilots.size());
+    daft.modulate(layout.pilots.data(), 1, pilot.data());
+
+    // One row per tone: what three symbols observe, and the middle symbol's true knots.
+    Eigen::MatrixXcd observed(layout.n_taps * n_tones, 3 * n_bins);
+    Eigen::MatrixXcd knots = Eigen::MatrixXcd::Zero(observed.rows(), columns);
+    double total_power = 0;
+    for (int tone = 0; tone < n_tones; ++tone) {
+        const double share = 2.0 * tone / (n_tones - 1) - 1,
+                     frequency = share * layout.doppler_reach;
+        const double amplitude =
+            std::abs(share) > outer_doppler + 1e-9 ? std::sqrt(outer_power) : 1;
+        total_power += amplitude * amplitude;
+        for (int delay = 0; delay < layout.n_taps; ++delay) {
+            const int row = tone * layout.n_taps + delay;
+            for (int n = delay; n < length; ++n)
+                received[n] = pilot[n - delay] * Sample(amplitude * phasor(frequency * n));
+            daft.demodulate(received.data(), 1, carriers.data());
+            for (int symbol = 0; symbol < 3; ++symbol)
+                for (int i = 0; i < n_bins; ++i)
+                    observed(row, symbol * n_bins + i) =
+                        std::complex<double>(carriers[layout.pilot_bins[i]]) *
+                        phasor(frequency * (symbol - 1) * length);
+            for (int k = 0; k < n_knots; ++k)
+                knots(row, delay * n_knots + k) = amplitude * phasor(frequency * k * grid.spacing);
+        }
+    }
+
+    Eigen::MatrixXcd gram = observed.adjoint() * observed;
+    gram.diagonal().array() += design_noise * total_power;
+    const Eigen::MatrixXcd cross = observed.adjoint() * knots;
+    const auto solve = [&](int first_symbol, int n_symbols) {
+        const int from = first_symbol * n_bins, count = n_symbols * n_bins;
+        const Eigen::MatrixXcd weights =
+            gram.block(from, from, count, count).llt().solve(cross.middleRows(from, count));
+        std::vector<Sample> rows;
+        for (int i = 0; i < count; ++i)
+            for (size_t j = 0; j < columns; ++j)
+                rows.push_back(Sample(weights(i, j)));
+        return rows;
+    };
+    first = solve(1, 2);
+    inner = solve(0, 3);
+    last = solve(0, 2);
+}
+
+} // namespace gr::afdmim

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/phasor.h"
+
+namespace gr::afdmim
+{
+
+//! The pulse is cut off this many chips from its peak.
+constexpr int pulse_reach = 6;
+
+//! The unit-energy root-raised-cosine pulse at t chips from its peak.
+inline float pulse(double t, double rolloff)
+{
+    constexpr double pi = two_pi / 2;
+    if (std::abs(t) > pulse_reach)
+        return 0;
+    if (std::abs(t) < 1e-6 || std::abs(std::abs(4 * rolloff * t) - 1) < 1e-6)
+        t += 2e-6; // steps off the formula's removable singularities
+    const double x = 4 * rolloff * t;
+    return float((std::sin(pi * t * (1 - rolloff)) + x * std::cos(pi * t * (1 + rolloff))) /
+                 (pi * t * (1 - x * x)));
+}
+
+} // namespace gr::afdmim

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/segment_demodulator.h"
+
+#include "support/grow.h"
+
+namespace gr::afdmim
+{
+namespace
+{
+
+//! One term per tap and knot, with the data carriers' gain counted as part of the channel.
+SymbolModel knot_model(const ReceiverDesign& design, const FramePart& part)
+{
+    const PilotLayout& layout = design.format.layout;
+    SymbolModel model{part.waveform, {}, layout.is_comb, layout.data_carriers, layout.pilots};
+    for (Sample& pilot : model.pilots)
+        pilot /= part.gain;
+    for (int delay = 0; delay < layout.n_taps; ++delay) {
+        const size_t first_term = model.terms.size();
+        model.terms.resize(first_term + design.grid.per_symbol + 1, {delay, 0, {}});
+        for (int n = 0; n < part.waveform.n_carriers(); ++n)
+            for (int i = 0; i < 4; ++i) {
+                const KnotGrid::Stencil& stencil = design.grid.stencils[n];
+                ChannelTerm& term = model.terms[first_term + stencil.first + i];
+                if (term.shape.empty())
+                    term.first = n;
+                term.shape.push_back(stencil.weights[i] * part.gain);
+            }
+    }
+    return model;
+}
+
+//! Equalising costs the square of the taps' span, so outer taps far below the noise are left out.
+std::pair<int, int> significant_delays(const std::vector<float>& powers, float noise_var)
+{
+    int low = 0, high = int(powers.size()) - 1;
+    for (float dropped = 0; low < high;) {
+        const bool at_low = powers[low] < powers[high];
+        dropped += powers[at_low ? low : high];
+        if (!(dropped < 0.05f * noise_var))
+            break;
+        at_low ? ++low : --high;
+    }
+    return {low, high};
+}
+
+} // namespace
+
+SegmentDemodulator::SegmentDemodulator(const ReceiverDesign& design, const FramePart& part,
+                                       Algorithm algorithm)
+    : d_grid(design.grid), d_part(part), d_algorithm(algorithm),
+      d_equalizer(AFDMIM_SIMD_SELECT(make_equalizer)(knot_model(design, part)))
+{
+}
+
+void SegmentDemodulator::demodulate(const Segment& segment, int first, int count, float* llrs,
+                                    Sample* equalized)
+{
+    constexpr float model_error = 5e-4f; // of the channel's power: pulse tails, interpolation
+    const Waveform& waveform = d_part.waveform;
+    const int skipped = first - segment.first_symbol, n_knots = d_grid.per_symbol + 1;
+    Sample* gains = grow(d_gains, count * segment.track.n_taps * n_knots);
+    for (int symbol = skipped; symbol < skipped + count; ++symbol)
+        for (int delay = 0; delay < segment.track.n_taps; ++delay)
+            gains =
+                std::copy_n(segment.track.tap(delay) + symbol * d_grid.per_symbol, n_knots, gains);
+    const float noise_var = segment.noise_var + segment.error_var + model_error * segment.power;
+    d_noise_vars.assign(count, noise_var);
+
+    Detection out;
+    out.llrs = llrs;
+    out.equalized = equalized;
+    d_equalizer->detect(d_algorithm,
+                        {&segment.chips[skipped * waveform.symbol_len() + waveform.cpp_len()],
+                         size_t(waveform.symbol_len()), true, d_gains.data(), d_noise_vars.data(),
+                         size_t(count), significant_delays(segment.tap_powers, noise_var)},
+                        out);
+}
+
+} // namespace gr::afdmim

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The packet modem's loops over samples.
+
+#include "simd/dispatch.h"
+#include <gnuradio/afdmim/api.h>
+
+namespace gr::afdmim
+{
+
+//! A row-major matrix; rows may overlap.
+template <class T>
+struct Strided {
+    T* data;
+    size_t stride;
+};
+
+struct SampleFaults {
+    uint64_t clipped = 0, non_finite = 0;
+};
+
+//! Chips in one block of the burst search.
+constexpr int search_block = 16;
+
+struct VectorOps {
+    //! Copies, zeroing NaN, Inf and values so large that their energy would overflow.
+    void (*sanitize)(const Sample* in, size_t count, Sample* out, SampleFaults& faults);
+    //! Pulls magnitudes back to 1 and returns how many needed it.
+    size_t (*limit)(Sample* samples, size_t count);
+    //! Sums of x and of |x - center|^2.
+    void (*moments)(const Sample* x, size_t count, Sample center, std::complex<double>& sum,
+                    double& energy);
+    //! out[i] = gain (in[i] - dc) exp(j 2 pi (phase + frequency i)); in may equal out.
+    void (*mix)(const Sample* in, size_t count, Sample dc, float gain, double phase,
+                double frequency, Sample* out);
+    //! out[i] += sum_k taps[k] in[i + k]; count is a multiple of padded(1).
+    void (*add_filtered)(const Sample* in, const float* taps, int n_taps, size_t count,
+                         Sample* out);
+    //! c = a b for a (rows, inner) and b (inner, columns); columns is a multiple of padded(1).
+    void (*multiply)(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner,
+                     int columns, Strided<Sample> c);
+    //! Sums each `step` samples into chips, removes each block's mean, and gives per block the
+    //! energy and the correlation with the chips `lag` earlier, which must precede `chips`.
+    void (*correlate_blocks)(const Sample* samples, int step, int lag, size_t n_blocks,
+                             Sample* chips, Sample* correlations, float* energies);
+};
+
+//! Rounds a length up so that the widest vector divides it.
+constexpr size_t padded(size_t count) { return (count + 7) / 8 * 8; }
+
+AFDMIM_SIMD_DECLARE(const VectorOps& vector_ops())
+
+inline const VectorOps& active_vector_ops() { return AFDMIM_SIMD_SELECT(vector_ops)(); }
+
+} // namespace gr::afdmim

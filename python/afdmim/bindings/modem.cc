@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+#include <gnuradio/afdmim/receiver.h>
+#include <gnuradio/afdmim/transmitter.h>
+
+#include <mutex>
+
+using namespace gr::afdmim;
+
+namespace
+{
+
+// These run without the GIL, so each has a mutex in case Python threads share it.
+struct SharedTransmitter {
+    Transmitter kernel;
+    std::mutex mutex{};
+
+    Array<Sample> send(const std::string& payload)
+    {
+        Array<Sample> burst(kernel.output_len(payload.size()));
+        Sample* samples = burst.mutable_data();
+        {
+            py::gil_scoped_release release;
+            const std::lock_guard lock(mutex);
+            kernel.send(reinterpret_cast<const uint8_t*>(payload.data()), payload.size(), samples);
+        }
+        return burst;
+    }
+};
+
+py::dict packet_fields(const Packet& p)
+{
+    const size_t n_taps = p.n_taps;
+    return py::dict(
+        "payload"_a = py::bytes(reinterpret_cast<const char*>(p.payload.data()), p.payload.size()),
+        "sequence"_a = p.sequence, "code"_a = p.code, "start"_a = p.start, "snr_db"_a = p.snr_db,
+        "carrier_offset"_a = p.carrier_offset, "clock_offset_ppm"_a = p.clock_offset_ppm,
+        "channel"_a = Array<Sample>({p.channel.size() / n_taps, n_taps}, p.channel.data()),
+        "channel_step"_a = p.channel_step,
+        "equalized"_a = Array<Sample>(p.equalized.size(), p.equalized.data()));
+}
+
+struct CollectingReceiver {
+    std::vector<Packet> packets;
+    Receiver kernel;
+    std::mutex mutex;
+
+    CollectingReceiver(const Link& link, const std::string& detector, int threads)
+        : kernel(link, {detector, threads}, [this](Packet&& p) { packets.push_back(std::move(p)); })
+    {
+    }
+
+    template <class Action>
+    py::list collect(Action action)
+    {
+        std::vector<Packet> found;
+        {
+            py::gil_scoped_release release;
+            const std::lock_guard lock(mutex);
+            action();
+            kernel.wait();
+            found.swap(packets);
+        }
+        py::list list;
+        for (const Packet& packet : found)
+            list.append(packet_fields(packet));
+        return list;
+    }
+};
+
+py::dict link_settings(const LinkSettings& s)
+{
+    return py::dict("waveform"_a = s.waveform, "max_delay"_a = s.max_delay,
+                    "max_doppler"_a = s.max_doppler, "samples_per_chip"_a = s.samples_per_chip,
+                    "rolloff"_a = s.rolloff, "code"_a = s.code);
+}
+
+const Binding binding(Binding::kernels, [](py::module& module) {
+    module.def("link_preset",
+               [](const std::string& name) { return link_settings(Link::preset(name)); });
+    py::class_<Link>(module, "Link")
+        .def(py::init([](const Waveform& waveform, double max_delay, double max_doppler,
+                         int samples_per_chip, double rolloff, const std::string& code) {
+            return Link({waveform, max_delay, max_doppler, samples_per_chip, rolloff, code});
+        }))
+        .def("_burst_len", &Link::burst_len);
+
+    py::class_<SharedTransmitter>(module, "Transmitter")
+        .def(py::init([](const Link& link, double amplitude, int lead, int tail, int multiple) {
+            return new SharedTransmitter{Transmitter(link, {amplitude, lead, tail, multiple})};
+        }))
+        .def("send", &SharedTransmitter::send)
+        .def("counters", [](SharedTransmitter& self) {
+            const std::lock_guard lock(self.mutex);
+            const auto c = self.kernel.counters();
+            return py::dict("packets"_a = c.packets, "clipped_samples"_a = c.clipped_samples);
+        });
+
+    py::class_<CollectingReceiver>(module, "Receiver")
+        .def(py::init<const Link&, const std::string&, int>())
+        .def("feed",
+             [](CollectingReceiver& self, const Array<Sample>& samples) {
+                 return self.collect([&] { self.kernel.feed(samples.data(), samples.size()); });
+             })
+        .def("flush",
+             [](CollectingReceiver& self) { return self.collect([&] { self.kernel.flush(); }); })
+        .def("counters", [](const CollectingReceiver& self) {
+            const auto c = self.kernel.counters();
+            return py::dict("detections"_a = c.detections, "header_failures"_a = c.header_failures,
+                            "crc_failures"_a = c.crc_failures, "packets"_a = c.packets,
+                            "drops"_a = c.drops, "clipped_samples"_a = c.clipped_samples,
+                            "non_finite_samples"_a = c.non_finite_samples);
+        });
+});
+
+} // namespace
