@@ -45,7 +45,7 @@ class Link(Value, _native.Link):
         code: str = "2/3",
     ) -> None:
         check.instance("waveform", waveform, Waveform)
-        vars(self).update(
+        self.__dict__.update(
             waveform=waveform,
             max_delay=check.real("max_delay", max_delay),
             max_doppler=check.real("max_doppler", max_doppler),
@@ -53,7 +53,7 @@ class Link(Value, _native.Link):
             rolloff=check.real("rolloff", rolloff),
             code=check.choice("code", code, CODES),
         )
-        super().__init__(*vars(self).values())
+        super().__init__(*self.__dict__.values())
 
     @classmethod
     def preset(cls, name: str, **overrides: Any) -> "Link":
@@ -64,7 +64,11 @@ class Link(Value, _native.Link):
 
     def settings(self) -> dict[str, Any]:
         """The constructor's arguments."""
-        return dict(vars(self))
+        return dict(self.__dict__)
+
+    def __str__(self) -> str:
+        """Short, for the face of a GRC block."""
+        return f"{self.waveform} {self.code}"
 
     def burst_len(self, payload_bytes: int) -> int:
         """Samples in the burst for a payload of this size, without a transmitter's zeros."""

@@ -77,6 +77,10 @@ class Waveform(Value, _native.Waveform):
         """The constructor's arguments, with c1 and c2 filled in."""
         return {name: getattr(self, name) for name in _SETTINGS}
 
+    def __str__(self) -> str:
+        """The paper's (N_F, N, K, M); short, for the face of a GRC block."""
+        return f"({self.n_carriers}, {self.subblock_len}, {self.n_active}, {self.order})"
+
 
 def _pattern_rows(patterns: Any) -> list[list[int]]:
     most = _native.limits.max_patterns

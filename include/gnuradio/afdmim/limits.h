@@ -11,7 +11,8 @@
     X(max_paths, 64)                                                                               \
     X(max_delay_spread, 128) /* chips between the first and last path, in detectors */             \
     X(max_ml_carriers, 256)                                                                        \
-    X(max_dense_carriers, 2048) /* prototype blocks and theory, which form dense matrices */       \
+    X(max_dense_carriers, 2048)      /* prototype blocks and theory, which form dense matrices */  \
+    X(max_prototype_search_bits, 16) /* per search of the prototype detectors */                   \
     X(max_code_len, 65536)                                                                         \
     X(max_code_edges, 1048576) /* ones in a parity-check matrix */                                 \
     X(max_dense_checks, 8192)  /* alist checks outside a triangular parity part */                 \
