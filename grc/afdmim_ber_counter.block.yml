@@ -18,7 +18,7 @@ parameters:
 - id: window
   label: Window (bits)
   dtype: int
-  default: '100000'
+  default: '10000'
 
 inputs:
 - {label: sent, dtype: byte}
@@ -42,7 +42,7 @@ documentation: |-
 
   Waveform: that of the Mapper, if these are its bits. For others, such as decoded bits, give None: all then count as symbol bits.
   Input: one bit in each byte, or eight with the most significant first.
-  Window: each output gives one error rate for this many bits.
+  Window: each output gives one error rate for this many bits. A Number Sink waits for up to 16 values, so keep this short and smooth with the sink's Average.
 
   sent: the bits that went into the link.
   received: the bits that came out.

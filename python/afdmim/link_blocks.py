@@ -144,7 +144,7 @@ class ber_counter(_native.ber_counter):
     """
 
     def __init__(
-        self, waveform: Waveform | None = None, packed: bool = False, window: int = 100_000
+        self, waveform: Waveform | None = None, packed: bool = False, window: int = 10_000
     ) -> None:
         super().__init__(
             None if waveform is None else arguments.checked(waveform),

@@ -20,7 +20,7 @@ public:
     using sptr = std::shared_ptr<ber_counter>;
     //! Without a waveform, no bit counts as an index bit. window is in bits.
     static sptr make(const std::optional<Waveform>& waveform, bool packed = false,
-                     int window = 100'000);
+                     int window = 10'000);
 
     //! Totals since construction or reset(). Both may be called from any thread.
     virtual BitCounts counts() const = 0;
