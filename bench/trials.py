@@ -107,3 +107,32 @@ class Genie:
 
 def _raised_cosine(t: NDArray[np.float64], rolloff: float) -> NDArray[np.float64]:
     return np.sinc(t) * np.pi / 4 * (np.sinc(rolloff * t + 0.5) + np.sinc(rolloff * t - 0.5))
+
+
+def count_losses(
+    link: Any,
+    channel: Channel,
+    snr_db: float,
+    size: int,
+    count: int,
+    rng: np.random.Generator,
+    genie: bool = False,
+    detector: str = "mmse",
+) -> int:
+    """How many of `count` packets of `size` bytes fail to arrive."""
+    transmitter, receiver, oracle = (
+        afdmim.Transmitter(link),
+        afdmim.Receiver(link, detector),
+        Genie(link),
+    )
+    lost = 0
+    for sequence in range(count):
+        payload = rng.bytes(size)
+        trial = pass_through(transmitter.send(payload), channel, snr_db, rng, link.samples_per_chip)
+        if genie:
+            lost += oracle.decode(trial, size, sequence) != payload
+        else:
+            lost += [p.payload for p in receiver.feed(trial.samples) + receiver.flush()] != [
+                payload
+            ]
+    return lost

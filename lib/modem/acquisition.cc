@@ -15,14 +15,30 @@ namespace
 //! Whole multiples of 1 / preamble_period tried either way: with the trigger's half multiple, a
 //! capture range of 8 % of the chip rate.
 constexpr int offset_reach = 2, n_offsets = 2 * offset_reach + 1;
-constexpr int delay_reach = 64, n_delays = 2 * delay_reach; // chips around the trigger
+constexpr int delay_reach = 80, n_delays = 2 * delay_reach; // chips around the trigger
 constexpr int half_len = preamble_len / 2;
 constexpr int n_lags = padded(n_delays + half_len - preamble_period);
 constexpr int n_chips = half_len + n_lags + preamble_period;
-//! Noise and data put 1 / preamble_period of a period's energy at every delay.
-constexpr float profile_floor = 1.3f / preamble_period;
+//! Noise and data put 1 / preamble_period of a period's energy at every delay, and a tone can put
+//! more. Paths must stand this far above both that and the mean over the period around them.
+constexpr float floor_margin = 1.3f, profile_floor = floor_margin / preamble_period;
 //! Share of the energy above that floor, within the delay spread, that makes a preamble.
 constexpr float least_share = 0.07f;
+//! It must also account for this much of what set the trigger off.
+constexpr float least_explained = 0.27f;
+
+void remove_floor(float* profile)
+{
+    constexpr int count = 2 * n_delays, period = 2 * preamble_period;
+    float sums[count + 1] = {};
+    std::partial_sum(profile, profile + count, sums + 1);
+    for (int i = 0; i < count; ++i) {
+        const int first = std::clamp(i - period / 2, 0, count - period);
+        const float local = (sums[first + period] - sums[first]) * (floor_margin / period);
+        const float excess = profile[i] - std::max(local, profile_floor);
+        profile[i] = excess > 0 ? excess : 0;
+    }
+}
 
 } // namespace
 
@@ -87,17 +103,16 @@ std::optional<Lock> Acquisition::acquire(const Capture& capture, const Trigger& 
     const Sync earliest{double(trigger.position - delay_reach * step), trigger.frequency / step};
     d_sampler.set_capture(
         capture.within(first_needed(trigger.position), end_needed(trigger.position)));
-    std::fill(d_profiles.begin(), d_profiles.end(), -profile_floor);
+    std::fill(d_profiles.begin(), d_profiles.end(), 0);
     profile_delays(earliest, 0);
     profile_delays(earliest, 1);
-    for (float& share : d_profiles)
-        share = share > 0 ? share : 0;
 
     const int window = 2 * int(std::ceil(d_format.link.max_delay)) + 5; // half chips
-    float best_share = 2 * least_share;
+    float best_share = 2 * std::max(least_share, least_explained * trigger.strength);
     int best_offset = -1, best_first = 0;
     for (int offset = 0; offset < n_offsets; ++offset) {
-        const float* profile = &d_profiles[offset * 2 * n_delays];
+        float* profile = &d_profiles[offset * 2 * n_delays];
+        remove_floor(profile);
         float share = std::accumulate(profile, profile + window, 0.f);
         for (int first = 1; first + window < 2 * n_delays; ++first) {
             share += profile[first + window - 1] - profile[first - 1];
@@ -105,7 +120,9 @@ std::optional<Lock> Acquisition::acquire(const Capture& capture, const Trigger& 
                 best_share = share, best_offset = offset, best_first = first;
         }
     }
-    if (best_offset < 0)
+    // A best fit within a period of either end is part of a preamble that lies further out.
+    const int from_center = std::abs(best_first + window / 2 - n_delays);
+    if (best_offset < 0 || from_center > n_delays - 2 * preamble_period - window / 2)
         return std::nullopt;
 
     const float* paths = &d_profiles[best_offset * 2 * n_delays + best_first];

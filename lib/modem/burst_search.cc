@@ -16,9 +16,10 @@ constexpr int window_end = preamble_len + 6;
 //! A preamble at SNR s measures about s / (1 + s); noise has a deviation of 1 / 15.5, so it
 //! passes this threshold in about one window of 25,000.
 constexpr float threshold = 0.205f;
-//! A peak is reported after hold_blocks without a higher one, and hides lower ones for
-//! shadow_blocks: the measure has side lobes half a preamble either side of its peak.
-constexpr int hold_blocks = 10, shadow_blocks = 18;
+//! A peak is reported after hold_blocks without a higher one. Until shadow_blocks it then hides
+//! peaks below shadow_height of its own, such as its side lobe half a preamble later.
+constexpr int hold_blocks = 4, shadow_blocks = 18;
+constexpr float shadow_height = 0.62f;
 constexpr size_t run_blocks = 64;
 
 } // namespace
@@ -75,12 +76,14 @@ void BurstSearch::judge(size_t newest, std::deque<Trigger>& triggers)
         d_peak = std::norm(measure);
         d_blocks_since_peak = 0;
         d_candidate = {d_position - window_end * d_step,
-                       std::arg(measure) / (two_pi * preamble_period)};
+                       std::arg(measure) / (two_pi * preamble_period), std::sqrt(d_peak)};
     } else if (d_peak > 0) {
-        if (++d_blocks_since_peak == hold_blocks)
+        if (++d_blocks_since_peak == hold_blocks) {
             triggers.push_back(d_candidate);
-        else if (d_blocks_since_peak == shadow_blocks)
+            d_peak *= shadow_height * shadow_height;
+        } else if (d_blocks_since_peak == shadow_blocks) {
             d_peak = 0;
+        }
     }
 }
 

@@ -12,6 +12,7 @@ namespace gr::afdmim
 struct Trigger {
     int64_t position; //!< roughly, of its first chip
     double frequency; //!< cycles per chip, known only modulo 1 / preamble_period
+    float strength;   //!< the share of the energy that repeats, 0 to 1
 };
 
 //! Finds preambles by correlating the stream with itself one period earlier. The measure is
@@ -38,7 +39,7 @@ private:
     int64_t d_position = 0;
     std::vector<Sample> d_chips, d_correlations; // history first
     std::vector<float> d_energies;
-    float d_peak = 0; // squared measure of the best recent window, or 0
+    float d_peak = 0; // the squared measure that a window must beat, or 0
     int d_blocks_since_peak = 0;
     Trigger d_candidate{};
 };
