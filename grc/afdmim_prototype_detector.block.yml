@@ -42,8 +42,8 @@ outputs:
 asserts:
 - ${ waveform.n_carriers <= afdmim.limits.max_dense_carriers }
 - ${ algorithm != 'ml' or output != 'llrs' }
-- ${ waveform.bits_per_subblock <= afdmim.prototype.equations.MAX_SEARCH_BITS }
-- ${ algorithm != 'ml' or waveform.bits_per_symbol <= afdmim.prototype.equations.MAX_SEARCH_BITS }
+- ${ waveform.bits_per_subblock <= afdmim.limits.max_prototype_search_bits }
+- ${ algorithm != 'ml' or waveform.bits_per_symbol <= afdmim.limits.max_prototype_search_bits }
 - ${ paths is None or max((afdmim.Paths.profile(paths) if isinstance(paths, str) else paths).delays) <= waveform.cpp_len }
 - ${ noise_var >= 0 }
 

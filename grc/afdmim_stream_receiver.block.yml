@@ -66,7 +66,7 @@ templates:
         ${waveform}, '${algorithm}', '${output}', equalized=${equalized},
         paths=${paths}, noise_var=${noise_var}, max_nodes=${max_nodes})
   callbacks:
-  - detector.set_noise_var(${noise_var})
+  - set_noise_var(${noise_var})
 
 documentation: |-
   The Demodulator and the Detector in one block. It needs symbol timing and the true channel, as a Channel block gives them: for a radio, use the Packet Receiver.

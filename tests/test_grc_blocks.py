@@ -3,8 +3,10 @@
 
 import os
 import re
+import runpy
 from pathlib import Path
 
+import flowgraphs as fg
 import pytest
 import yaml
 from gnuradio import afdmim, gr
@@ -166,3 +168,31 @@ def test_a_bad_value_is_caught_before_the_run(platform, key, values):
 def test_waveform_block_sets_the_chirps(platform, qt, values, c1, c2):
     waveform = instantiate(drop(platform, "afdmim_waveform", values), qt)["afdmim_waveform_0"]
     assert (waveform.c1, waveform.c2) == (c1, c2)
+
+
+def test_a_loopback_of_default_blocks_runs(platform, tmp_path):
+    canvas = platform.make_flow_graph()
+    for name, value in (("id", "defaults"), ("generate_options", "no_gui")):
+        canvas.options_block.params[name].set_value(value)
+    stages = "mapper", "modulator", "channel", "demodulator", "detector", "ber_counter"
+    keys = ["analog_random_source_x", *(f"afdmim_{stage}" for stage in stages), "afdmim_waveform"]
+    for key in keys:
+        canvas.new_block(key).params["id"].set_value(key + "_0")
+    *chain, counter = [canvas.get_block(key + "_0") for key in keys[:-1]]
+    for name, value in (("type", "byte"), ("num_samps", "100000"), ("repeat", "False")):
+        chain[0].params[name].set_value(value)
+    canvas.rewrite()
+    for before, after in zip(chain, [*chain[1:], counter], strict=True):
+        canvas.connect(before.sources[0], after.sinks[-1])
+    canvas.connect(chain[0].sources[0], counter.sinks[0])
+    canvas.rewrite()
+    canvas.validate()
+    assert canvas.get_error_messages() == []
+
+    canvas.grc_file_path = str(tmp_path / "defaults.grc")
+    platform.Generator(canvas, str(tmp_path)).write()
+    top = runpy.run_path(str(tmp_path / "defaults.py"))["defaults"]()
+    top.start()
+    fg.finish(top)
+    assert top.afdmim_ber_counter_0.counts().bits == 100_000
+    assert 0 < top.afdmim_ber_counter_0.counts().ber < 0.01

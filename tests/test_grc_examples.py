@@ -60,18 +60,27 @@ def test_canvases_are_tidy_and_the_check_sees_one_that_is_not(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "bits", "noisy", "clean"),
+    ("name", "bits", "ebn0_db", "most"),
     [
-        ("loopback", 500_000, 5, 40),
-        ("prototype_loopback", 30_000, 5, 40),
-        ("coded_loopback", 200_000, 0, 15),
+        ("loopback", 500_000, (5, 40), 1e-4),
+        ("prototype_loopback", 30_000, (5, 40), 1e-4),
+        ("own_detector", 30_000, (5, 40), 0.02),  # zero forcing is poor on ill-conditioned channels
+        ("coded_loopback", 200_000, (0, 15), 1e-4),
     ],
 )
-def test_slider_moves_the_live_ber(compiled, name, bits, noisy, clean):
-    output = python(TESTS / "qt_example.py", name, bits, noisy, clean, cwd=compiled).stdout
+def test_slider_moves_the_live_ber(compiled, name, bits, ebn0_db, most):
+    output = python(TESTS / "qt_example.py", name, bits, *ebn0_db, cwd=compiled).stdout
     high, low = json.loads(output.splitlines()[-1])
     assert 0.03 < high < 0.4
-    assert low < 1e-4
+    assert low < most
+
+
+def test_own_detector_example_holds_the_code_of_the_manual():
+    flowgraph = yaml.safe_load((TESTS.parent / "examples/own_detector.grc").read_text())
+    (block,) = (block for block in flowgraph["blocks"] if block["id"] == "epy_block")
+    assert (
+        block["parameters"]["_source_code"] in (TESTS.parent / "docs/own-detector.md").read_text()
+    )
 
 
 def test_headless_example_delivers_a_file(compiled, rng):

@@ -10,6 +10,8 @@ import pmt
 import pytest
 from gnuradio import afdmim, blocks, gr
 from gnuradio.afdmim import prototype
+from hypothesis import given
+from hypothesis import strategies as st
 
 DEFAULT = afdmim.Waveform()
 ODD = afdmim.Waveform(15, 5, 2, 4, 3, c1=0.113, c2=0.02)  # 21 bits per symbol
@@ -65,6 +67,21 @@ def test_a_finite_stream_arrives_whole(kit, rng, wf, size, output):
     assert not sink.tags()
 
 
+@given(st.data(), st.binary(max_size=300), st.none() | st.integers(1, 200))
+def test_any_file_arrives_whole_over_any_mix_of_blocks(data, file, chunk):
+    def pick(*values):
+        return data.draw(st.sampled_from(values))
+
+    length, active = pick((1, 1), (2, 1), (3, 2), (4, 2), (7, 3))
+    wf = afdmim.Waveform(length * pick(1, 2, 5), length, active, pick(2, 4, 8), cpp_len=0)
+    kits = [pick(afdmim, prototype) for _ in range(2)]
+    packed_in, output = pick(False, True), pick("bits", "bytes")
+    sent = np.frombuffer(file, np.uint8)
+    chain = kits[0].mapper(wf, packed_in), kits[1].detector(wf, output=output, paths=WIRE)
+    received = fg.through(sent if packed_in else np.unpackbits(sent), *chain, chunk=chunk)
+    np.testing.assert_array_equal(received, sent if output == "bytes" else np.unpackbits(sent))
+
+
 @pytest.mark.parametrize("stage", range(5))
 def test_any_one_stage_can_be_a_prototype(rng, stage):
     chain = link(afdmim, ODD, "bytes")
@@ -102,7 +119,7 @@ def test_output_does_not_depend_on_chunking(kit, rng, output):
 
 
 @pytest.mark.parametrize(
-    ("make", "given", "expected"),
+    ("make", "marked", "expected"),
     [
         (lambda k: k.mapper(DEFAULT), [0, 8, 127, 128 * 9 + 120], [0, 4, 63, 64 * 9 + 60]),
         (lambda k: k.mapper(DEFAULT, True), [1, 15, 16 * 9], [4, 63, 64 * 9]),
@@ -113,12 +130,12 @@ def test_output_does_not_depend_on_chunking(kit, rng, output):
         (lambda k: k.detector(DEFAULT, output="bytes", paths=WIRE), [4, 63, 576], [1, 15, 144]),
     ],
 )
-def test_tags_move_with_the_rate(kit, make, given, expected):
+def test_tags_move_with_the_rate(kit, make, marked, expected):
     block = make(kit)
     dtype = np.uint8 if block.input_signature().sizeof_stream_item(0) == 1 else np.complex64
-    sink = fg.run(np.zeros(2000, dtype), block, tags=[fg.tag(n, "mark", n) for n in given])
+    sink = fg.run(np.zeros(2000, dtype), block, tags=[fg.tag(n, "mark", n) for n in marked])
     assert fg.offsets(sink, "mark") == expected
-    assert [pmt.to_long(tag.value) for tag in sink.tags() if str(tag.key) == "mark"] == given
+    assert [pmt.to_long(tag.value) for tag in sink.tags() if str(tag.key) == "mark"] == marked
 
 
 def test_a_tag_on_the_last_byte_stays_last(kit):

@@ -42,7 +42,7 @@ struct ChannelTag {
     //! Throws std::invalid_argument on a malformed value.
     static ChannelTag from_pmt(const pmt::pmt_t& dict)
     {
-        const auto field = [&](const char* name, bool (*has_type)(pmt::pmt_t), const char* type) {
+        const auto field = [&](const char* name, auto has_type, const char* type) {
             const pmt::pmt_t value = pmt::is_dict(dict)
                                          ? pmt::dict_ref(dict, pmt::intern(name), pmt::PMT_NIL)
                                          : pmt::PMT_NIL;

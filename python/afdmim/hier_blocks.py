@@ -5,6 +5,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from ._block_arguments import flag
 from .link_blocks import demodulator, detector, mapper, modulator
 from .waveform import Waveform
 
@@ -38,7 +39,7 @@ class stream_receiver(gr.hier_block2):
     ) -> None:
         front = demodulator(waveform)
         back = detector(waveform, algorithm, output, **detector_arguments)
-        ports = 2 if equalized else 1
+        ports = 2 if flag("equalized", equalized) else 1
         sizes = back.output_signature().sizeof_stream_items()[:ports]
         super().__init__(
             "afdmim_stream_receiver",
@@ -49,3 +50,6 @@ class stream_receiver(gr.hier_block2):
         self.connect(self, front, back)
         for port in range(ports):
             self.connect((back, port), (self, port))
+
+    def set_noise_var(self, noise_var: float) -> None:
+        self.detector.set_noise_var(noise_var)

@@ -7,6 +7,7 @@ Slow and easy to change: subclass a block and override the method that holds its
 from .blocks import demodulator, detector, mapper, modulator
 from .channel_block import channel
 from .equations import (
+    codebook,
     daft_matrix,
     demodulate,
     detect,
@@ -19,6 +20,7 @@ from .equations import (
 
 __all__ = [
     "channel",
+    "codebook",
     "daft_matrix",
     "demodulate",
     "demodulator",

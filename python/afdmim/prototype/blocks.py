@@ -70,7 +70,10 @@ class demodulator(FrameBlock):
 
 
 class detector(FrameBlock):
-    """Like `afdmim.detector`, with "mmse" and an exhaustive "ml"."""
+    """Like `afdmim.detector`, with "mmse" and an exhaustive "ml".
+
+    ``equalized=False`` removes the second output, which a Python Block in GRC cannot leave open.
+    """
 
     def __init__(
         self,
@@ -80,18 +83,20 @@ class detector(FrameBlock):
         *,
         paths: str | Paths | None = None,
         noise_var: float = 0.0,
+        equalized: bool = True,
     ) -> None:
         wf = arguments.checked(waveform)
         self._soft = check.choice("output", output, arguments.DETECTOR_OUTPUTS) == "llrs"
         check.choice("algorithm", algorithm, ("mmse",) if self._soft else ("mmse", "ml"))
         if type(self).detect is detector.detect:  # a subclass need not share these limits
-            equations.codebook(_dense(wf), algorithm)
+            equations.codebook(_dense(wf), algorithm == "ml")
         self._waveform, self._algorithm = wf, algorithm
         self._fixed = None if paths is None else arguments.steady_paths(wf, paths)
         self.set_noise_var(noise_var)
         carriers = Port(np.complex64, wf.n_carriers)
         bits = Port(np.float32 if self._soft else np.uint8, wf.bits_per_symbol, output == "bytes")
-        super().__init__("Python Detector", carriers, [bits, carriers], "trim")
+        outputs = [bits, carriers] if arguments.flag("equalized", equalized) else [bits]
+        super().__init__("Python Detector", carriers, outputs, "trim")
 
     def detect(self, wf: Waveform, y: Array, paths: Paths, noise_var: float) -> Array:
         """(symbols, n_carriers) -> (symbols, bits_per_symbol): bits, or LLRs for that output.

@@ -15,8 +15,6 @@ from ..waveform import Waveform
 
 Array = NDArray[Any]
 
-MAX_SEARCH_BITS = 16  # the detectors try every codeword
-
 
 def map_bits(wf: Waveform, bits: Array) -> Array:
     """(symbols, bits_per_symbol) -> x, (symbols, n_carriers)."""
@@ -102,7 +100,7 @@ def _mmse(wf: Waveform, H: Array, y: Array, noise_var: float) -> tuple[Array, Ar
 
 def detect(wf: Waveform, y: Array, paths: Paths, noise_var: float, detector: str = "mmse") -> Array:
     """(symbols, n_carriers) -> (symbols, bits_per_symbol), by "mmse" or by exhaustive "ml"."""
-    labels, x = codebook(wf, detector)
+    labels, x = codebook(wf, check.choice("detector", detector, ("mmse", "ml")) == "ml")
     bits = []
     for H, row in _symbols(wf, y, paths):
         if detector == "ml":  # the x that minimises |y - H x|^2
@@ -114,7 +112,7 @@ def detect(wf: Waveform, y: Array, paths: Paths, noise_var: float, detector: str
 
 def detect_llrs(wf: Waveform, y: Array, paths: Paths, noise_var: float) -> Array:
     """log(P(1) / P(0)) of each bit after MMSE equalisation; 0 where the input is not finite."""
-    labels, _ = codebook(wf, "mmse")
+    labels, _ = codebook(wf)
     llrs = []
     for H, row in _symbols(wf, y, paths):
         scores = _subblock_scores(wf, H, row, noise_var)
@@ -129,20 +127,20 @@ def _subblock_scores(wf: Waveform, H: Array, y: Array, noise_var: float) -> Arra
     estimate, bias = (v.reshape(-1, 1, wf.subblock_len) for v in _mmse(wf, H, y, noise_var))
     # The carriers of an AFDM symbol fare alike, but those of an OFDM symbol each have their own.
     variance = wf.mean_power * (1 - bias) / bias
-    return -(abs(estimate / bias - codebook(wf, "mmse")[1]) ** 2 / variance).sum(axis=2)
+    return -(abs(estimate / bias - codebook(wf)[1]) ** 2 / variance).sum(axis=2)
 
 
 @functools.lru_cache(4)
-def codebook(wf: Waveform, detector: str) -> tuple[Array, Array]:
-    """The bits and the carriers of every symbol ("ml") or of every subblock ("mmse")."""
-    whole_symbols = check.choice("detector", detector, ("mmse", "ml")) == "ml"
+def codebook(wf: Waveform, whole_symbols: bool = False) -> tuple[Array, Array]:
+    """The bits and the carriers of every legal subblock, or of every whole symbol."""
     name = "bits_per_symbol" if whole_symbols else "bits_per_subblock"
-    count = getattr(wf, name)
-    if count > MAX_SEARCH_BITS:
-        allowed = f"at most {MAX_SEARCH_BITS} for the prototype's {detector!r}, which tries all"
-        check.refuse(name, count, allowed)
+    count, most = getattr(wf, name), limits.max_prototype_search_bits
+    if count > most:
+        check.refuse(name, count, f"at most {most} for a prototype, which tries every codeword")
     labels = np.arange(2**count)[:, None] >> np.arange(count)[::-1] & 1
-    return labels, (map_bits if whole_symbols else _map_subblocks)(wf, labels)
+    x = (map_bits if whole_symbols else _map_subblocks)(wf, labels)
+    labels.flags.writeable = x.flags.writeable = False  # callers share them
+    return labels, x
 
 
 def _symbols(wf: Waveform, y: Array, paths: Paths) -> Iterator[tuple[Array, Array]]:
