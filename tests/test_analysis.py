@@ -90,7 +90,7 @@ def test_ml_lies_between_the_bounds():
     assert point.interval[1] < analysis.union_bound(SPARSE, "2-path", 10)
 
 
-@pytest.mark.parametrize("receiver", ["mmse", "genie"])
+@pytest.mark.parametrize("receiver", ["mmse", "bitwise", "genie"])
 def test_rate_on_one_path_is_that_of_bpsk_in_rayleigh_fading(receiver):
     noise, noise_weights = np.polynomial.hermite.hermgauss(60)
     fade, fade_weights = np.polynomial.laguerre.laggauss(60)

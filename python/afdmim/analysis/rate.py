@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 
 from .. import _checks as check
 from .._fading import Fading, separate_paths
-from ..arrays import apply_channel, demodulate, equalize, modulate
+from ..arrays import apply_channel, demodulate, detect_llrs, equalize, modulate
 from ..paths import Paths
 from ..waveform import Waveform
 from .matrices import Array, over_ebn0, subblock_grams, subblocks
@@ -29,12 +29,13 @@ def achievable_rate(
 ) -> Any:
     """Ergodic rate in bit/s/Hz, prefix excluded, averaged over ``symbols`` random channels.
 
-    The true mutual information lies between the two values of ``receiver``: "mmse" equalises and
-    then weighs each subblock's codewords, and "genie" is told all other subblocks. Eb/N0 is that
-    of the uncoded link, so the SNR is ``spectral_efficiency`` times higher.
+    The ``receiver`` "mmse" equalises and then weighs each subblock's codewords, and "genie" is told
+    all other subblocks: the mutual information lies between them. "bitwise" has only the MMSE
+    detector's LLRs, as a binary code's decoder does. Eb/N0 is that of the uncoded link.
     """
     table, geometry = subblocks(waveform), separate_paths(channel)
-    is_genie = check.choice("receiver", receiver, ("mmse", "genie")) == "genie"
+    is_genie = check.choice("receiver", receiver, ("mmse", "bitwise", "genie")) == "genie"
+    measure = _bitwise_doubt if receiver == "bitwise" else _mmse_doubt
     rng = np.random.default_rng(check.whole("seed", seed, 0, 2**64 - 1))
     symbols = check.whole("symbols", symbols, 1)
     per_symbol = max(waveform.n_subblocks, waveform.subblock_len) * len(table)
@@ -52,17 +53,24 @@ def achievable_rate(
                     doubt += _genie_doubt(table, labels, gains, gram, noise_vars, rng)
             else:
                 paths = Paths(gains, geometry.delays, geometry.dopplers)
+                s = modulate(waveform, table[sent].reshape(count, -1))
                 noise_seed = int(rng.integers(2**63))
-                doubt += [_mmse_doubt(waveform, sent, paths, n0, noise_seed) for n0 in noise_vars]
+                for i, n0 in enumerate(noise_vars):
+                    y = demodulate(waveform, apply_channel(waveform, s, paths, n0, noise_seed))
+                    doubt[i] += measure(waveform, sent, y, paths, n0)
         return waveform.spectral_efficiency - doubt / (math.log(2) * symbols * waveform.n_carriers)
 
     return over_ebn0(waveform, ebn0_db, rates)
 
 
-def _mmse_doubt(wf: Waveform, sent: Array, paths: Paths, noise_var: float, seed: int) -> float:
+def _bitwise_doubt(wf: Waveform, sent: Array, y: Array, paths: Paths, noise_var: float) -> float:
+    bits = sent[..., None] >> np.arange(wf.bits_per_subblock)[::-1] & 1
+    llrs = detect_llrs(wf, y, paths, noise_var).reshape(bits.shape)
+    return np.logaddexp(0, (1.0 - 2 * bits) * llrs).sum()
+
+
+def _mmse_doubt(wf: Waveform, sent: Array, y: Array, paths: Paths, noise_var: float) -> float:
     table = subblocks(wf)
-    s = modulate(wf, table[sent].reshape(len(sent), -1))
-    y = demodulate(wf, apply_channel(wf, s, paths, noise_var, seed))
     biased, unbiased = (
         equalize(wf, y, paths, noise_var, unbiased=flag).reshape(-1, wf.subblock_len)
         for flag in (False, True)

@@ -25,13 +25,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("output")
     output.add_argument("--out", metavar="CSV", help="results; the run resumes from CSV.progress")
     output.add_argument("--plot", metavar="FILE", help="a .png, .pdf or .svg plot")
-    output.add_argument(
-        "--axis", choices=AXES, default="ebn0", help="of the plot: Eb/N0 or the paper's SNR"
+    add_shared_flags(parser)
+
+
+def add_shared_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--axis", choices=AXES, default="ebn0", help="of plots: Eb/N0 or the paper's SNR"
     )
-    add_run_flags(parser)
-
-
-def add_run_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("running")
     group.add_argument("--workers", type=int, metavar="N", help="threads (default: all cores)")
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -40,7 +40,7 @@ def add_run_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run_arguments(args: argparse.Namespace) -> dict[str, Any]:
-    """Those flags as arguments of `simulate`."""
+    """The flags for running, as arguments of `simulate`."""
     return {
         "workers": args.workers,
         "scheduler": args.scheduler,

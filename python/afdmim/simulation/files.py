@@ -11,6 +11,7 @@ from typing import Any
 from .._files import replacing
 
 FilePath = str | os.PathLike[str]
+_CSV_VERSION = 1
 
 
 def check_writable(path: FilePath) -> None:
@@ -23,11 +24,11 @@ def check_writable(path: FilePath) -> None:
 
 
 def write_csv(path: FilePath, rows: Sequence[Mapping[str, Any]]) -> None:
+    """All rows have the same keys, in the same order."""
     text = io.StringIO()
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*rows[0], "format_version"])
+    writer.writerows([*map(_inert, row.values()), _CSV_VERSION] for row in rows)
     with replacing(path) as file:
         file.write(text.getvalue().encode())
 

@@ -7,9 +7,13 @@ from typing import Any
 
 from scipy.special import betaincinv
 
+from ..waveform import Waveform
 from .curve import Curve
 
-CSV_VERSION = 1
+
+def paper_shift_db(waveform: Waveform) -> float:
+    """How much lower the paper's SNR reads than Eb/N0."""
+    return 10 * math.log10(waveform.subblock_len / waveform.n_active)
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,7 @@ class Point:
     @property
     def paper_snr_db(self) -> float:
         """The paper's axis, Eb / N0,T with N0,T = (N / K) N0."""
-        waveform = self.curve.waveform
-        return self.ebn0_db - 10 * math.log10(waveform.subblock_len / waveform.n_active)
+        return self.ebn0_db - paper_shift_db(self.curve.waveform)
 
     @property
     def status(self) -> str:
@@ -99,5 +102,4 @@ class Point:
             **self.curve._settings,
             "min_errors": self.curve.min_errors,
             "max_bits": self.curve.max_bits,
-            "format_version": CSV_VERSION,
         }
