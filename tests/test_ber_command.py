@@ -124,11 +124,12 @@ def test_experiments_as_people_save_them(tmp_path, data):
         ("ebn0: &a [*a]", "plain value or a list"),
         ("ebn0: " + "[" * 2000, "nested too deeply"),
         ("", "one YAML document"),
+        ("label: café", "line 1: label is in an unknown encoding"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_bad_experiments_are_explained(tmp_path, text, message):
-    (tmp_path / "x.yaml").write_text(text)
+    (tmp_path / "x.yaml").write_text(text, "cp1252")
     with pytest.raises(ValueError, match=message):
         load_experiment(tmp_path / "x.yaml")
 

@@ -2,6 +2,7 @@
 """AFDM-IM against the paper's baselines, all with the MMSE detector unless a label says not."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def against_afdm(study: Study) -> Table:
 
 
 def against_ofdm_im(study: Study) -> Table:
-    claimed: dict[tuple[int, int, int, int], str] = {
+    claimed = {
         (128, 2, 1, 2): "1.5",
         (128, 2, 1, 4): "not in the paper",
         (64, 4, 3, 4): "2",
@@ -80,7 +81,8 @@ def against_ofdm_im(study: Study) -> Table:
     }
     curves = {}
     for shape, (label, (rate, channel, detector)) in itertools.product(claimed, receivers.items()):
-        wf = Waveform(*shape, c1=rate, c2=rate, power="save")
+        settings: dict[str, Any] = {"c1": rate, "c2": rate, "power": "save"}
+        wf = Waveform(*shape, **settings)
         curves[shape, label] = Curve(
             wf, channel, detector, "0:40:2.5", min_errors=1000, max_bits=2e8, min_ber=2e-5
         )
@@ -118,7 +120,7 @@ def power_saving(study: Study) -> Table:
     rng, powers, rows = np.random.default_rng(0), {}, []
     for (label, wf), marker in zip(waveforms.items(), "so+", strict=True):
         x = map_bits(wf, rng.integers(0, 2, (10_000, wf.bits_per_symbol), np.uint8))
-        powers[label] = float(np.mean(abs(modulate(wf, x)) ** 2, dtype=float))
+        powers[label] = float(np.mean(abs(modulate(wf, x)[:, wf.cpp_len :]) ** 2, dtype=float))
         left.bar_label(left.bar(label, powers[label]), fmt="%.3f")
         study.draw(right, measured[label], label=label, marker=marker)
         rows.append(

@@ -104,9 +104,9 @@ def where_im_pays(study: Study) -> Table:
         f"{'AFDM-IM' if wf.index_bits else 'AFDM'} {sizes(wf)}, {wf.spectral_efficiency:g} bit/s/Hz"
         for wf in waveforms.values()
     ]
+    study.finish(axes, "4-path; dotted: the classic AFDM to beat", ylabel="", log=False)
     axes.set_yticks(range(len(names)), names, fontsize=9)
     axes.invert_yaxis()
-    study.finish(axes, "4-path; dotted: the classic AFDM to beat", ylabel="", log=False)
     axes.set_xlabel(f"{AXES[study.axis]} for BER 1e-4")
     study.save(figure)
     return table

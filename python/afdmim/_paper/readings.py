@@ -40,5 +40,5 @@ def gain(ours: Sequence[Point], theirs: Sequence[Point], ber: float) -> tuple[st
     shift = paper_shift_db(ours[0].curve.waveform) - paper_shift_db(theirs[0].curve.waveform)
     margin = 2 * math.hypot(first.standard_error, second.standard_error)
     digits = 2 if margin < 0.1 else 1
-    plain, paper = (f"{db:+.{digits}f} ± {margin:.{digits}f} dB" for db in (ahead, ahead + shift))
+    plain, paper = (f"{db:+z.{digits}f} ± {margin:.{digits}f} dB" for db in (ahead, ahead + shift))
     return plain, paper

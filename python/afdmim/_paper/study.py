@@ -69,7 +69,7 @@ class Study:
         finish_axes(axes, AXES[self.axis], **options)
         axes.set_title(title, fontsize=10)
         if floor:
-            axes.set_ylim(max(floor, _QUICK_FLOOR / 30 if self.quick else 0), 1)
+            axes.set_ylim(max(floor, _QUICK_FLOOR / 100 if self.quick else 0), 1)
 
     def save(self, figure: Any, theory_rows: Sequence[Mapping[str, Any]] = ()) -> None:
         save_figure(figure, f"{self.stem}.png")

@@ -69,12 +69,18 @@ def run(args: argparse.Namespace) -> int:
             print(f"saved to {args.out}; the same command resumes", file=sys.stderr)
         raise
     for curve, group in itertools.groupby(points, lambda point: point.curve):
-        print(curve._name)
+        print(printable(curve._name))
         print(f"{'Eb/N0 dB':>9}{'BER':>11}{'95 % interval':>23}{'bad frames':>12}{'bits':>11}")
         print(*map(_line, group), sep="\n")
     if args.plot is not None:
         plot(points, args.plot, axis=args.axis)
     return 0
+
+
+def printable(text: str) -> str:
+    """With a ? for each character that standard output cannot encode."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "replace").decode(encoding)
 
 
 def _line(point: Point) -> str:

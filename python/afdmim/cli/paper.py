@@ -8,7 +8,7 @@ from pathlib import Path
 from .. import _checks as check
 from .._files import replacing
 from .._paper import FIGURES, Study, Table
-from .ber import add_shared_flags, run_arguments
+from .ber import add_shared_flags, printable, run_arguments
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"figure {number} of {len(names)}: {name}", file=sys.stderr)
         table = FIGURES[name](Study(folder / name, args.quick, args.axis, run_arguments(args)))
         findings = f"## {name}\n\n{_markdown(table)}"
-        print(findings, flush=True)
+        print(printable(findings), flush=True)
         with replacing(folder / f"{name}.md") as file:
             file.write(f"{findings}\n![{name}]({name}.png)\n".encode())
     print(f"Plots, CSV files and these tables are in {folder}")

@@ -2,6 +2,7 @@
 """What to simulate."""
 
 import hashlib
+import re
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, cast
@@ -17,7 +18,7 @@ from ..coding import LdpcCode
 from ..waveform import Waveform
 from . import text
 
-_LONGEST_LABEL = 200
+_LABEL = re.compile(r"[^\x00-\x1f\x7f-\x9f\ud800-\udfff]{0,200}")  # no control characters
 
 
 def chirp_rates(chirps: str, n_carriers: int) -> tuple[float | None, float | None]:
@@ -73,9 +74,8 @@ class Curve:
         check.choice("detector", self.detector, DETECTORS)
         if self.code is not None:
             check.instance("code", self.code, LdpcCode)
-        label = self.label
-        if not (isinstance(label, str) and label.isprintable() and len(label) <= _LONGEST_LABEL):
-            check.refuse("label", label, f"one line of at most {_LONGEST_LABEL} characters")
+        if not (isinstance(self.label, str) and _LABEL.fullmatch(self.label)):
+            check.refuse("label", self.label, "one line of at most 200 characters")
         geometry = channel_geometry(self.channel)
         most_iterations = _native.limits.max_decoder_iterations
         vars(self).update(
@@ -126,8 +126,11 @@ class Curve:
         wf, settings = self.waveform, self._settings
         sizes = f"({wf.n_carriers},{wf.subblock_len},{wf.n_active},{wf.order})"
         family = settings["chirps"].upper() + ("-IM" if wf.index_bits else "")
+        usual = Waveform(wf.n_carriers, 1, 1, 2, 0, *chirp_rates(settings["chirps"], wf.n_carriers))
         parts = [
             f"{family} {sizes}" + (" QAM" if wf.constellation == "qam" else ""),
+            f"c1 = {wf.c1:g}" if wf.c1 != usual.c1 else "",
+            f"c2 = {wf.c2:g}" if wf.c2 != usual.c2 else "",
             "PS" if wf.power == "save" else "",
             self.channel if isinstance(self.channel, str) else f"{len(self.channel)} paths",
             self.detector.upper(),

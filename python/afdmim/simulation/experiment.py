@@ -99,6 +99,8 @@ def _text(name: str, node: yaml.Node, separators: str = ",:") -> str:
     if isinstance(node, yaml.ScalarNode):
         if not node.value.strip():
             _fail(node, f"{name} has no value")
+        if "\N{REPLACEMENT CHARACTER}" in node.value:
+            _fail(node, f"{name} is in an unknown encoding: save the file as UTF-8")
         return node.value.strip()
     if isinstance(node, yaml.MappingNode) or not separators:
         _fail(node, f"{name} must be a plain value or a list; put text with ': ' in quotes")
