@@ -6,7 +6,9 @@ import re
 import runpy
 from pathlib import Path
 
+import dense
 import flowgraphs as fg
+import numpy as np
 import pytest
 import yaml
 from gnuradio import afdmim, gr
@@ -196,3 +198,17 @@ def test_a_loopback_of_default_blocks_runs(platform, tmp_path):
     fg.finish(top)
     assert top.afdmim_ber_counter_0.counts().bits == 100_000
     assert 0 < top.afdmim_ber_counter_0.counts().ber < 0.01
+
+
+def test_channel_view_draws_the_effective_channel(platform, qt):
+    window = instantiate(drop(platform, "afdmim_channel_view", {}), qt)["self"]
+    view = window.afdmim_channel_view_0
+    paths, top = afdmim.Paths([1, 0.5j], [0, 3], [0, 1]), gr.top_block()
+    top.connect(fg.source(np.zeros(100, complex), [afdmim.channel_tag(paths, 0)]), view)
+    top.start()
+    fg.finish(top)
+    view.widget.timerEvent(None)
+    image = view.widget.image
+    shades = [[image.pixelColor(x, y).lightness() for x in range(64)] for y in range(64)]
+    expected = abs(dense.effective_channel(afdmim.Waveform(), paths)) > 0.1
+    np.testing.assert_array_equal(np.less(shades, 128), expected)

@@ -12,7 +12,7 @@ namespace
 //! Symbols whose EP rounds are interleaved, so that those still iterating fill whole vectors.
 constexpr size_t group_size = 8 * width;
 
-constexpr int ep_rounds = 10; // few symbols get this far; it gains 0.06 dB on 6
+constexpr int ep_rounds = 10;      // few symbols get this far; it gains 0.06 dB on 6
 constexpr float ep_damping = 0.7f; // the weight of the new prior
 //! EP stops once a symbol's summed posterior variance, about twice its expected number of wrong
 //! points, is below this share of one point's energy.
