@@ -160,6 +160,11 @@ size_t MobileChannel::process(const Sample* in, size_t count, Sample* out)
     return written;
 }
 
+size_t MobileChannel::tail_len() const
+{
+    return d_state->clock ? max_output(d_state->history) + sinc_len : d_state->history;
+}
+
 void MobileChannel::gains(const double* positions, size_t count, Sample* out) const
 {
     for (size_t i = 0; i < count; ++i)

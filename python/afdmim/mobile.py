@@ -120,7 +120,7 @@ class MobileChannel:
 
     def flush(self) -> NDArray[np.complex64]:
         """Processes enough zeros to bring out all that is still in the delay line."""
-        return self.process(np.zeros(2 * self.latency + math.ceil(1.002 * self.delays.max()) + 2))
+        return self.process(np.zeros(self._kernel.tail_len()))
 
     def gains(self, positions: ArrayLike) -> NDArray[np.complex64]:
         """Each path's true gain, (..., P), at any output positions, past or future.

@@ -52,6 +52,8 @@ public:
     static size_t max_output(size_t count) { return count + count / 512 + 3; }
     //! Returns the number of samples written, which is count if there is no clock offset.
     size_t process(const Sample* in, size_t count, Sample* out);
+    //! Zeros to process to bring out all that is in the delay line.
+    size_t tail_len() const;
     //! The true gains (count, paths) at any output positions, without carrier offset or phase
     //! noise.
     void gains(const double* positions, size_t count, Sample* out) const;

@@ -42,9 +42,12 @@ Array<Sample> gains(const MobileChannel& channel, const Array<double>& positions
 }
 
 const Binding binding(Binding::kernels, [](py::module& module) {
+    const py::class_<MobileChannelSettings> opaque(module, "MobileChannelSettings");
     py::class_<MobileChannel>(module, "MobileChannel")
         .def(py::init(&make))
         .def("process", &process)
+        .def("tail_len", &MobileChannel::tail_len)
+        .def("settings", &MobileChannel::settings, py::return_value_policy::copy)
         .def("gains", &gains)
         .def("set_noise_var", &MobileChannel::set_noise_var)
         .def("set_carrier_offset", &MobileChannel::set_carrier_offset)

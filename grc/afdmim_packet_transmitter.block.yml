@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: afdmim_packet_transmitter
+label: AFDM-IM Packet Transmitter
+category: '[AFDM-IM]/Packets'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: raw
+  default: afdmim_link_0
+- id: amplitude
+  label: Amplitude (RMS)
+  dtype: real
+  default: '0.25'
+- id: mode
+  label: Between Bursts
+  dtype: enum
+  default: bursts
+  options: [bursts, continuous]
+  option_labels: [Nothing, Zeros]
+- id: length_tag
+  label: Length Tag
+  dtype: string
+  default: ''
+  hide: ${ 'all' if mode == 'continuous' else 'none' if length_tag else 'part' }
+- id: lead_zeros
+  label: Lead Zeros (samples)
+  dtype: int
+  default: '128'
+  hide: part
+- id: tail_zeros
+  label: Tail Zeros (samples)
+  dtype: int
+  default: '128'
+  hide: part
+- id: pad_multiple
+  label: Pad to Multiple (samples)
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if pad_multiple == 1 else 'none' }
+- id: max_queue
+  label: Queue Limit (PDUs)
+  dtype: int
+  default: '8192'
+  hide: part
+
+inputs:
+- {domain: message, id: pdus}
+
+outputs:
+- {label: out, dtype: complex}
+
+asserts:
+- ${ isinstance(link, afdmim.Link) }
+- ${ 0 < amplitude <= 1 }
+- ${ 0 <= lead_zeros <= afdmim.limits.max_padding }
+- ${ 0 <= tail_zeros <= afdmim.limits.max_padding }
+- ${ 1 <= pad_multiple <= afdmim.limits.max_padding }
+- ${ 1 <= max_queue <= afdmim.limits.max_queued_packets }
+
+templates:
+  imports: from gnuradio import afdmim
+  make: |-
+    afdmim.packet_transmitter(
+        ${link}, ${amplitude}, ${lead_zeros}, ${tail_zeros}, ${pad_multiple},
+        % if mode == 'continuous':
+        continuous=True,
+        % else:
+        length_tag=${length_tag},
+        % endif
+        max_queue=${max_queue})
+  callbacks:
+  - set_amplitude(${amplitude})
+
+documentation: |-
+  Sends each PDU as one burst, whole and at once. When the block that sends the PDUs ends, the queue is sent and the stream ends.
+
+  Link: the ID of an AFDM-IM Link block.
+  Amplitude: where full scale is 1. Peaks above full scale are limited and counted. Can change while running.
+  Between Bursts: Nothing suits a USRP: bursts are tagged tx_sob and tx_eob. Zeros gives an unbroken, untagged stream, for a radio that knows no bursts or for a simulation with a Throttle.
+  Length Tag: the key of a tag that holds each burst's length, zeros included. Give the USRP Sink the same as its TSB tag name, or leave both empty.
+  Lead Zeros: before each burst, to outlast the radio's start-up transient.
+  Tail Zeros: after each burst, to push its end through filters.
+  Pad to Multiple: more zeros make each burst fill whole buffers, for a radio that holds samples back until its buffer is full.
+  Queue Limit: a PDU that finds this many waiting is dropped, counted and logged.
+
+  pdus: 1 to 4096 bytes each. A tx_time in the metadata, as (whole seconds, fraction) or seconds, becomes a tag on the first sample. Anything else is refused, counted and logged.
+  out: samples at the link's samples per chip.
+
+file_format: 1

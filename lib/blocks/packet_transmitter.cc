@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
+#include "blocks/radio_time.h"
+#include "blocks/restart_watch.h"
+#include "support/require.h"
+#include <gnuradio/afdmim/blocks/packet_transmitter.h>
+#include <gnuradio/afdmim/limits.h>
+
+#include <deque>
+#include <mutex>
+
+namespace gr::afdmim
+{
+namespace
+{
+
+struct Request {
+    pmt::pmt_t payload;
+    std::optional<RadioTime> time;
+};
+
+class PacketTransmitter : public packet_transmitter
+{
+public:
+    PacketTransmitter(const Link& link, const TransmitterSettings& settings, bool continuous,
+                      const std::string& length_tag, int max_queue)
+        : gr::sync_block("afdmim_packet_transmitter", io_signature::make(0, 0, 0),
+                         stream_of<Sample>()),
+          d_transmitter(link, settings), d_continuous(continuous),
+          d_length_key(length_tag.empty() ? pmt::PMT_NIL : pmt::intern(length_tag)),
+          d_max_queue(max_queue)
+    {
+        require_range("max_queue", max_queue, 1, limits::max_queued_packets);
+        require(!continuous || length_tag.empty(), "length_tag", length_tag,
+                "empty in continuous mode, or the radio would drop the zeros between bursts");
+        message_port_register_in(d_port);
+        set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
+        set_min_output_buffer(0, stream_buffer_len);
+    }
+
+    void set_amplitude(double amplitude) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_transmitter.set_amplitude(amplitude);
+    }
+
+    PacketTransmitterCounters counters() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return {d_transmitter.counters(), d_queue.size() + nmsgs(d_port), d_drops, d_invalid};
+    }
+
+    bool start() override
+    {
+        if (d_watch.stream_is_new(*this) && d_sent < d_burst.size())
+            d_sent = 0; // the burst in hand begins again
+        return true;
+    }
+
+    int work(int space, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
+    {
+        // A last PDU may have arrived with the word that its sender is done, and been overtaken.
+        while (const pmt::pmt_t message = delete_head_nowait(d_port))
+            accept(message);
+
+        auto* out = static_cast<Sample*>(outputs[0]);
+        size_t written = 0;
+        while (written < size_t(space) && (d_sent < d_burst.size() || next_burst())) {
+            const size_t count = std::min(space - written, d_burst.size() - d_sent);
+            std::copy_n(&d_burst[d_sent], count, out + written);
+            if (!d_continuous)
+                add_tags(nitems_written(0) + written, count);
+            d_sent += count;
+            written += count;
+        }
+        if (written)
+            return int(written);
+        if (finished())
+            return WORK_DONE;
+        if (!d_continuous)
+            return 0; // the scheduler sleeps until a message arrives
+        std::fill_n(out, space, Sample{});
+        return space;
+    }
+
+private:
+    static constexpr long stream_buffer_len = 65536; // samples; fewer wake-ups at high rates
+
+    Request parse(const pmt::pmt_t& message) const
+    {
+        if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
+            throw std::invalid_argument("must be a PDU: a pair of metadata and a vector of bytes");
+        Request request{pmt::cdr(message), {}};
+        require_range("payload bytes", pmt::length(request.payload), 1, limits::max_payload_bytes);
+        const pmt::pmt_t metadata = pmt::car(message);
+        if (pmt::is_dict(metadata) && pmt::dict_has_key(metadata, d_time_key)) {
+            const pmt::pmt_t time = pmt::dict_ref(metadata, d_time_key, pmt::PMT_NIL);
+            request.time = RadioTime::from_pmt(time);
+            require(!d_continuous, "tx_time", time, "absent in continuous mode");
+            require(bool(request.time), "tx_time", time, "(whole seconds, fraction) or seconds");
+        }
+        return request;
+    }
+
+    void accept(const pmt::pmt_t& message)
+    {
+        const auto worth_a_line = [](uint64_t count) { return (count & (count - 1)) == 0; };
+        const std::lock_guard lock(d_mutex);
+        try {
+            Request request = parse(message);
+            if (d_queue.size() < d_max_queue)
+                d_queue.push_back(std::move(request));
+            else if (worth_a_line(++d_drops))
+                d_logger->warn("the queue of {:d} PDUs is full: {:d} dropped", d_max_queue,
+                               d_drops);
+        } catch (const std::exception& error) {
+            if (worth_a_line(++d_invalid))
+                d_logger->warn("message refused ({:d} so far): {:s}", d_invalid, error.what());
+        }
+    }
+
+    bool next_burst()
+    {
+        const std::lock_guard lock(d_mutex);
+        if (d_queue.empty())
+            return false;
+        size_t size;
+        const uint8_t* payload = pmt::u8vector_elements(d_queue.front().payload, size);
+        d_burst.resize(d_transmitter.output_len(size));
+        d_transmitter.send(payload, size, d_burst.data());
+        d_time = d_queue.front().time;
+        d_sent = 0;
+        d_queue.pop_front();
+        return true;
+    }
+
+    //! For the next `count` samples of the burst, which go out from this offset.
+    void add_tags(uint64_t offset, size_t count)
+    {
+        if (d_sent == 0) {
+            add_item_tag(0, offset, d_start_key, pmt::PMT_T);
+            if (!pmt::is_null(d_length_key))
+                add_item_tag(0, offset, d_length_key, pmt::from_long(d_burst.size()));
+            if (d_time)
+                add_item_tag(0, offset, d_time_key, d_time->to_pmt());
+        }
+        if (d_sent + count == d_burst.size())
+            add_item_tag(0, offset + count - 1, d_end_key, pmt::PMT_T);
+    }
+
+    std::mutex d_mutex; // over the transmitter, the queue and the counters
+    Transmitter d_transmitter;
+    std::deque<Request> d_queue;
+    uint64_t d_drops = 0, d_invalid = 0;
+
+    const bool d_continuous;
+    const pmt::pmt_t d_length_key;
+    const size_t d_max_queue;
+    const pmt::pmt_t d_port = pmt::intern("pdus"), d_time_key = pmt::intern("tx_time"),
+                     d_start_key = pmt::intern("tx_sob"), d_end_key = pmt::intern("tx_eob");
+
+    std::vector<Sample> d_burst; // held here because it may exceed the stream buffer
+    size_t d_sent = 0;
+    RestartWatch d_watch;
+    std::optional<RadioTime> d_time;
+};
+
+} // namespace
+
+packet_transmitter::sptr packet_transmitter::make(const Link& link,
+                                                  const TransmitterSettings& settings,
+                                                  bool continuous, const std::string& length_tag,
+                                                  int max_queue)
+{
+    return gnuradio::make_block_sptr<PacketTransmitter>(link, settings, continuous, length_tag,
+                                                        max_queue);
+}
+
+} // namespace gr::afdmim

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Options that afdmim tx and afdmim rx share."""
+
+import argparse
+import os
+import signal
+from pathlib import Path
+
+from .. import _checks as check
+from ..modem import Link
+from ..recordings.formats import FORMATS, is_sigmf
+from ..recordings.metadata import RATES
+
+DEFAULT_RATE = 1e6
+
+
+def add_options(parser: argparse.ArgumentParser, device: argparse._ActionsContainer) -> None:
+    device.add_argument(
+        "--usrp", nargs="?", const="", metavar="ARGS", help="use a USRP, such as serial=30AD2C5"
+    )
+    parser.add_argument(
+        "--format",
+        choices=FORMATS,
+        help="of the samples (default: from the file's name or metadata)",
+    )
+    link = parser.add_argument_group(
+        "link", "Both ends must agree; a SigMF recording stores these."
+    )
+    link.add_argument("--link", choices=("mobile", "static"), help="preset (default: mobile)")
+    link.add_argument("--samples-per-chip", type=int, metavar="N", help="default: the preset's")
+    link.add_argument(
+        "--rate", type=float, metavar="HZ", help="the link's sample rate (default: 1e6)"
+    )
+    radio = parser.add_argument_group("USRP")
+    radio.add_argument("--freq", type=float, metavar="HZ", help="carrier frequency; required")
+    radio.add_argument("--gain", type=float, default=0.0, metavar="DB", help="default: 0")
+    radio.add_argument("--antenna", metavar="NAME", help="default: the device's")
+    radio.add_argument(
+        "--lo-offset", type=float, metavar="HZ", help="keeps DC out of the band (default: the rate)"
+    )
+
+
+def link(args: argparse.Namespace, stored: Link | None = None, code: str | None = None) -> Link:
+    base = stored if stored and not args.link else Link.preset(args.link or "mobile")
+    given = {"samples_per_chip": args.samples_per_chip, "code": code}
+    return Link(**base.settings() | {k: v for k, v in given.items() if v is not None})
+
+
+def rate(args: argparse.Namespace, stored: float | None = None) -> float:
+    return (
+        (stored or DEFAULT_RATE) if args.rate is None else check.real("--rate", args.rate, *RATES)
+    )
+
+
+def refuse_overwrite(file: Path, recording: Path) -> None:
+    parts = [recording, Path(f"{recording}.sigmf-meta"), Path(f"{recording}.sigmf-data")]
+    if is_sigmf(recording):
+        parts += [recording.with_suffix(".sigmf-meta"), recording.with_suffix(".sigmf-data")]
+    if file.exists() and any(part.exists() and os.path.samefile(file, part) for part in parts):
+        raise ValueError(f"{file} is both input and output: choose another --out")
+
+
+def stop_cleanly_when_killed() -> None:
+    """Makes SIGTERM act as Ctrl-C does, so that radios stop and drafts are removed."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)

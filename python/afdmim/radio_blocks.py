@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet modem and the mobile channel as GNU Radio blocks. The work is done in C++."""
+
+import pmt
+
+from . import _checks as check
+from . import _native
+from ._block_arguments import flag
+from .mobile import MobileChannel
+from .modem import Link
+
+
+class mobile_channel(_native.mobile_channel):
+    """A `MobileChannel` on a complex stream.
+
+    The block starts afresh from the channel's settings and seed, so ``channel.gains`` is its truth.
+    ``set_noise_var`` and ``set_carrier_offset`` (Hz) work while it runs.
+    """
+
+    def __init__(self, channel: MobileChannel) -> None:
+        check.instance("channel", channel, MobileChannel)
+        super().__init__(channel._kernel.settings())
+
+
+class packet_transmitter(_native.packet_transmitter):
+    """PDUs on the port "pdus" -> bursts, tagged for a USRP.
+
+    Args:
+        amplitude, lead_zeros, tail_zeros, pad_multiple: as in `Transmitter`. ``set_amplitude``
+            takes effect from the next burst.
+        continuous: zeros fill the time between bursts, and nothing is tagged.
+        length_tag: the key of a tag that holds each burst's length; empty for none.
+        max_queue: a PDU that finds this many waiting is dropped and counted.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        amplitude: float = 0.25,
+        lead_zeros: int = 128,
+        tail_zeros: int = 128,
+        pad_multiple: int = 1,
+        *,
+        continuous: bool = False,
+        length_tag: str = "",
+        max_queue: int = 8192,
+    ) -> None:
+        check.instance("link", link, Link)
+        if not isinstance(length_tag, str):
+            check.refuse("length_tag", length_tag, "a string")
+        super().__init__(
+            link,
+            check.real("amplitude", amplitude),
+            check.whole("lead_zeros", lead_zeros),
+            check.whole("tail_zeros", tail_zeros),
+            check.whole("pad_multiple", pad_multiple),
+            flag("continuous", continuous),
+            length_tag,
+            check.whole("max_queue", max_queue),
+        )
+
+    def send(self, payload: bytes, tx_time: float | tuple[int, float] | None = None) -> None:
+        """Posts a PDU, from any thread; ``tx_time`` is the radio's, in seconds or (whole, part)."""
+        if not isinstance(payload, bytes | bytearray):
+            check.refuse("payload", payload, "bytes")
+        size = check.whole("payload bytes", len(payload), 1, _native.limits.max_payload_bytes)
+        metadata = pmt.to_pmt({} if tx_time is None else {"tx_time": tx_time})
+        self._post(pmt.intern("pdus"), pmt.cons(metadata, pmt.init_u8vector(size, list(payload))))
+
+    def finish(self) -> None:
+        """Ends the stream once all that was posted has been sent."""
+        self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+    @property
+    def counters(self) -> dict[str, int]:
+        """Those of `Transmitter`, and of PDUs: ``queued`` now, ``drops`` and ``invalid``."""
+        return self._counters()
+
+
+class packet_receiver(_native.packet_receiver):
+    """Samples -> PDUs on the port "pdus", with what was measured on each burst as metadata.
+
+    Args:
+        sample_rate: Hz, for times and offsets, until an "rx_rate" tag says otherwise.
+        detector, threads: as in `Receiver`.
+    """
+
+    def __init__(
+        self, link: Link, sample_rate: float = 1e6, detector: str = "mmse", threads: int = 1
+    ) -> None:
+        check.instance("link", link, Link)
+        super().__init__(
+            link,
+            check.real("sample_rate", sample_rate),
+            check.choice("detector", detector, ("mmse", "ep")),
+            check.whole("threads", threads),
+        )
+
+    @property
+    def counters(self) -> dict[str, int]:
+        """Those of `Receiver`, and ``gaps`` in rx_time with the ``gap_samples`` that they lack."""
+        return self._counters()
