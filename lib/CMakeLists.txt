@@ -24,10 +24,15 @@ foreach(level IN LISTS simd_levels)
     list(APPEND kernel_objects $<TARGET_OBJECTS:afdmim-${level}>)
 endforeach()
 set(AFDMIM_KERNEL_OBJECTS ${kernel_objects} PARENT_SCOPE)
+if(AFDMIM_KERNELS_ONLY)
+    return()
+endif()
 
 add_library(gnuradio-afdmim SHARED ${block_sources} ${kernel_objects})
 target_link_libraries(gnuradio-afdmim PUBLIC gnuradio::gnuradio-runtime PRIVATE afdmim-internal)
 target_include_directories(gnuradio-afdmim PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-set_target_properties(gnuradio-afdmim PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+if(NOT SKBUILD) # a wheel cannot hold the symbolic links
+    set_target_properties(gnuradio-afdmim PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()

@@ -1,5 +1,3 @@
-find_package(pybind11 REQUIRED)
-
 file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${binding_sources})
 target_link_libraries(_native PRIVATE gnuradio-afdmim)
@@ -15,3 +13,13 @@ foreach(module IN LISTS modules)
     string(REPLACE "/__init__.py" "" entry ${module})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package_dir}/${entry} SYMBOLIC)
 endforeach()
+# Puts this copy ahead of one that is installed inside GNU Radio's own package.
+file(WRITE ${package_dir}/../__init__.py
+    "import pkgutil\n\n__path__ = pkgutil.extend_path(__path__, __name__)\n")
+
+set(blocks_route ${PROJECT_SOURCE_DIR}/grc)
+set(examples_route ${PROJECT_SOURCE_DIR}/examples)
+configure_file(${PROJECT_SOURCE_DIR}/cmake/installation.json.in ${package_dir}/installation.json)
+set(interpreter ${PYTHON_EXECUTABLE})
+set(site_route site)
+configure_file(${PROJECT_SOURCE_DIR}/cmake/afdmim.in ${PROJECT_BINARY_DIR}/afdmim @ONLY)
