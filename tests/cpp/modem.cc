@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fuzz/targets.h"
+#include "signals.h"
+#include <gnuradio/afdmim/receiver.h>
+#include <gnuradio/afdmim/transmitter.h>
+
+#include <atomic>
+#include <cstring>
+#include <thread>
+
+using namespace gr::afdmim;
+
+namespace
+{
+
+//! Builds a stream of good bursts and of everything else that a radio or a file may hold.
+struct Air : Random {
+    Samples stream;
+    std::vector<Bytes> intact, damaged; //!< payloads that must arrive, and that may
+
+    void add(const Samples& samples)
+    {
+        stream.insert(stream.end(), samples.begin(), samples.end());
+    }
+
+    Samples burst(Link link, std::vector<Bytes>& record, size_t size)
+    {
+        LinkSettings settings = link.settings();
+        const char* codes[] = {"none", "1/2", "2/3", "3/4", "5/6"};
+        settings.code = codes[between(0, 4)];
+        Transmitter transmitter{Link(settings)};
+        record.push_back(bytes(size));
+        Samples samples(transmitter.output_len(size));
+        transmitter.send(record.back().data(), size, samples.data());
+        const double level = std::pow(10, uniform(-2, 0));
+        const double turn = uniform(-0.05, 0.05) * 2 * M_PI / settings.samples_per_chip;
+        const Samples hiss = noise(samples.size(), level * 0.005);
+        for (size_t i = 0; i < samples.size(); ++i)
+            samples[i] = samples[i] * Sample(std::polar(level, turn * i)) + hiss[i];
+        return samples;
+    }
+
+    void add_trouble(const Link& link, int kind)
+    {
+        Samples samples = burst(link, damaged, between(1, 300));
+        const size_t place = between(0, samples.size() - 1);
+        const auto mix = [&](const Samples& other, size_t from) {
+            for (size_t i = from; i < samples.size() && i - from < other.size(); ++i)
+                samples[i] += other[i - from];
+        };
+        const float wild[] = {NAN, INFINITY, -3e38f, 1e18f, 1e6f, 1e-42f};
+        const float absurd = float(std::pow(10, uniform(-38, 38)));
+        switch (kind) {
+        case 0: // cut off
+            samples.resize(place);
+            break;
+        case 1: // samples lost in an overflow
+            samples.erase(samples.begin() + place / 2, samples.begin() + place);
+            break;
+        case 2: // a collision
+            mix(burst(link, damaged, between(1, 300)), place / 4);
+            break;
+        case 3: // drowned, from some point on
+            mix(noise(samples.size(), std::pow(10, uniform(-2, 1))), place / 2);
+            break;
+        case 4: // a few wild samples
+            for (int i = 0; i < 4; ++i)
+                samples[between(0, samples.size() - 1)] = wild[between(0, 5)];
+            break;
+        case 5: // stuck at one value
+            std::fill(samples.begin() + place / 2, samples.end(), wild[between(0, 5)]);
+            break;
+        case 6: // at an absurd level
+            for (Sample& sample : samples)
+                sample *= absurd;
+            break;
+        case 7: // a tone
+            for (size_t i = place / 2; i < samples.size(); ++i)
+                samples[i] = std::polar(0.5f, 1e-3f * place * i);
+            break;
+        default: // a file that holds no floats
+            std::memcpy(static_cast<void*>(&samples[place]),
+                        bytes(8 * (samples.size() - place)).data(), 8 * (samples.size() - place));
+        }
+        add(samples);
+    }
+
+    //! Feeds the stream in random chunks while another thread reads the counters.
+    std::vector<Bytes> receive(const Link& link, const ReceiverSettings& settings)
+    {
+        std::vector<Bytes> payloads;
+        Receiver receiver(link, settings, [&](Packet&& got) { payloads.push_back(got.payload); });
+        std::atomic<bool> finished = false;
+        std::thread watcher([&] {
+            while (!finished && receiver.counters().packets < intact.size())
+                std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        });
+        for (size_t done = 0, count; done < stream.size(); done += count) {
+            count = std::min(between(0, between(0, 1) ? 20 : 20000), stream.size() - done);
+            receiver.feed(Samples(stream.begin() + done, stream.begin() + done + count).data(),
+                          count);
+        }
+        receiver.flush();
+        finished = true;
+        watcher.join();
+        BOOST_TEST(receiver.counters().packets == payloads.size());
+        return payloads;
+    }
+};
+
+bool holds(const std::vector<Bytes>& payloads, const Bytes& payload)
+{
+    return std::find(payloads.begin(), payloads.end(), payload) != payloads.end();
+}
+
+//! Odd in every size that the presets keep round.
+Link odd_link()
+{
+    WaveformSettings waveform;
+    waveform.n_carriers = 135;
+    waveform.subblock_len = 5;
+    waveform.n_active = 2;
+    waveform.cpp_len = 9;
+    waveform.c1 = 1.0 / 135;
+    return Link({Waveform(waveform), 2.5, 1e-4, 3, 0.5});
+}
+
+} // namespace
+
+BOOST_FIXTURE_TEST_SUITE(modem, Air)
+
+BOOST_AUTO_TEST_CASE(random_trouble_loses_no_good_burst_and_invents_no_packet)
+{
+    for (const Link& link :
+         {Link(Link::preset("mobile")), Link(Link::preset("static")), odd_link()}) {
+        stream.clear(), intact.clear(), damaged.clear();
+        for (int round = 0; round < 27; ++round) {
+            add_trouble(link, round % 9);
+            add(Samples(between(1000, 3000)));
+            add(burst(link, intact, round == 0 ? 1 : round == 1 ? 4096 : between(2, 200)));
+        }
+        for (const char* detector : {"mmse", "ep"}) {
+            const auto payloads = receive(link, {detector, 1});
+            for (size_t i = 0; i < intact.size(); ++i)
+                BOOST_TEST(holds(payloads, intact[i]),
+                           detector << " lost the burst of round " << i);
+            for (const Bytes& payload : payloads)
+                BOOST_CHECK(holds(intact, payload) || holds(damaged, payload));
+            BOOST_CHECK(receive(link, {detector, 3}) == payloads);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_pile_of_cut_off_bursts_is_dropped_and_hides_nothing)
+{
+    const Link link(Link::preset("static"));
+    for (int i = 0; i < 40; ++i) {
+        Samples samples = burst(link, damaged, 4096);
+        samples.resize(link.burst_len(1) / 2 + between(500, 1000));
+        add(samples);
+    }
+    add(Samples(2000));
+    add(burst(link, intact, 100));
+    BOOST_CHECK(receive(link, {"mmse", 2}) == intact);
+}
+
+BOOST_AUTO_TEST_CASE(a_receiver_may_be_destroyed_while_its_workers_are_busy)
+{
+    const Link link(Link::preset("mobile"));
+    for (int i = 0; i < 6; ++i)
+        add(burst(link, intact, 500));
+    for (int trial = 0; trial < 5; ++trial) {
+        std::vector<Bytes> payloads;
+        Receiver(link, {"ep", 3}, [&](Packet&& got) {
+            payloads.push_back(got.payload);
+        }).feed(stream.data(), stream.size());
+        BOOST_REQUIRE(payloads.size() <= intact.size());
+        BOOST_CHECK(std::equal(payloads.begin(), payloads.end(), intact.begin()));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_header_with_a_good_crc_is_still_range_checked)
+{
+    int accepted = 0;
+    for (int first = 0; first < 256; ++first)
+        for (int size : {0, 1, 4096, 4097, 32768, 65535})
+            accepted +=
+                fuzz::header({uint8_t(first), uint8_t(size >> 8), uint8_t(size), 255, 7, 42});
+    BOOST_TEST(accepted == 5 * 2); // codes and sizes
+}
+
+BOOST_AUTO_TEST_SUITE_END()
