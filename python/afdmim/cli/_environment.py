@@ -7,7 +7,11 @@ from pathlib import Path
 
 
 class ProbeError(OSError):
-    """A command failed; the message is the last line that it wrote."""
+    """A command failed. The message is the last line of its ``output``."""
+
+    def __init__(self, output: str) -> None:
+        super().__init__(output.strip().rpartition("\n")[2])
+        self.output = output
 
 
 def output_of(*command: str) -> str:
@@ -22,7 +26,7 @@ def output_of(*command: str) -> str:
     if done.returncode < 0:
         raise ProbeError(f"{command[0]} crashed with signal {-done.returncode}")
     if done.returncode:
-        raise ProbeError(done.stderr.strip().rpartition("\n")[2])
+        raise ProbeError(done.stderr)
     return done.stdout.strip().rpartition("\n")[2]
 
 

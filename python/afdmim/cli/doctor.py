@@ -78,7 +78,7 @@ def _interpreter() -> str:
     try:
         version = evaluate(sys.executable, "from gnuradio import gr", "gr.version()")
     except ProbeError as error:
-        if "numpy" in str(error).lower():
+        if "numpy" in error.output.lower():  # GNU Radio hides this cause behind a second error
             cure = _restore_numpy()
         elif sys.executable != built.GNURADIO_PYTHON:
             cure = f"use a venv made by '{built.GNURADIO_PYTHON} -m venv --system-site-packages'"
