@@ -43,7 +43,7 @@ def test_losing_the_scheduler_is_an_error_that_keeps_the_work(cluster, tmp_path)
     with ThreadPoolExecutor() as background:
         run = background.submit(simulate, curve, out, scheduler=cluster.scheduler_address)
         try:
-            wait_for(lambda: len(read(out)) == 2)
+            wait_for(lambda: [row["status"] for row in read(out)] == ["done", "unfinished"])
         finally:
             cluster.close()
         with pytest.raises(OSError, match="scheduler"):

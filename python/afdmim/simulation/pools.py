@@ -3,7 +3,8 @@
 
 import os
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from weakref import WeakSet
 
 from .. import _checks as check
 from .. import _native
@@ -28,6 +29,9 @@ class Threads:
     def submit(self, chunk: Chunk) -> Future[Outcome]:
         return self._executor.submit(run_chunk, chunk, self._cancel)
 
+    def result(self, future: Future[Outcome]) -> Outcome:
+        return future.result()
+
     def close(self) -> None:
         self._cancel.set()
         self._executor.shutdown(cancel_futures=True)
@@ -49,6 +53,7 @@ class Cluster:
             ) from None
         self._client = distributed.Client(address, timeout=10, set_as_default=False)
         self._executor = self._client.get_executor(pure=False)
+        self._futures: WeakSet[Future[Outcome]] = WeakSet()
         self._workers, self._next_count = 0, 0.0
 
     def workers(self) -> int:
@@ -60,9 +65,22 @@ class Cluster:
 
     def submit(self, chunk: Chunk) -> Future[Outcome]:
         self._check_connection()
-        return self._executor.submit(run_chunk, chunk)
+        future = self._executor.submit(run_chunk, chunk)
+        self._futures.add(future)
+        return future
+
+    def result(self, future: Future[Outcome]) -> Outcome:
+        if future.cancelled():
+            raise ConnectionError("the Dask scheduler went away or cancelled the work")
+        if error := future.exception():
+            advice = "the scheduler and every worker need this release of gr-afdmim"
+            raise OSError(f"the cluster failed with {error!r}: {advice}") from error
+        return future.result()
 
     def close(self) -> None:
+        # Dask logs tracebacks if it closes with results or their releases still in transit.
+        wait(list(self._futures), 4 * self.chunk_seconds)
+        time.sleep(0.1)
         self._client.close()
 
     def _check_connection(self) -> None:

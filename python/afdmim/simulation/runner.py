@@ -101,7 +101,7 @@ class _Run:
                     ):
                         running[pool.submit(chunk)] = tally, chunk
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                    self._collect(future, *running.pop(future))
+                    self._collect(*running.pop(future), pool.result(future))
 
                 status = _describe(unfinished[0].point) if workers else "waiting for workers"
                 bar.set_postfix_str(status, refresh=False)
@@ -118,12 +118,10 @@ class _Run:
         if self._out is not None and (points := self.points()):
             write_csv(self._out, [point.row() for point in points])
 
-    def _collect(self, future: Future[Outcome], tally: Tally, chunk: Chunk) -> None:
-        if future.cancelled():
-            raise ConnectionError("the Dask scheduler went away or cancelled the work")
+    def _collect(self, tally: Tally, chunk: Chunk, outcome: Outcome) -> None:
         if tally.finished:
             return
-        tally.add(chunk, future.result())
+        tally.add(chunk, outcome)
         self._unsaved.add(tally)
         if tally.finished and self._journal:
             self._journal.save(tally.point)
