@@ -15,6 +15,8 @@ namespace
 {
 
 constexpr size_t lanes = 16; // frames that the widest kernels work on at once
+constexpr std::chrono::milliseconds patience(1),
+    idle_poll(250); // the latter is GNU Radio's default
 
 //! Enough frames to fill the lanes and to hide the scheduler's cost, within a few megabytes.
 size_t batch_for(size_t frame_len)
@@ -71,10 +73,21 @@ int FrameBlock::fixed_rate_noutput_to_ninput(int n_items)
     return d_in.items_for(uint64_t(std::max(1, n_items / output_multiple())) * d_in.frame_len);
 }
 
+//! A call costs as much for one frame as for full lanes, so just after a call we wait for that
+//! many.
 void FrameBlock::forecast(int, gr_vector_int& required)
 {
-    const bool last = d_end_action == FrameEnd::pad && items_until_end(*this) >= 0;
-    required[0] = last ? 1 : d_in.items_for(used_bits() + d_in.frame_len);
+    const auto items = [&](size_t frames) {
+        return d_in.items_for(used_bits() + frames * d_in.frame_len);
+    };
+    const bool ended = items_until_end(*this) >= 0;
+    const bool patient = !ended && std::chrono::steady_clock::now() < d_last_work + patience;
+    required[0] = ended && d_end_action == FrameEnd::pad ? 1 : items(1);
+    if (patient) {
+        const int reachable = detail()->input(0)->max_possible_items_available() / 2;
+        required[0] = std::max(required[0], std::min(items(std::min(lanes, d_batch)), reachable));
+    }
+    set_blkd_input_timer_value((patient ? patience : idle_poll).count());
 }
 
 int FrameBlock::general_work(int space, gr_vector_int& available, gr_vector_const_void_star& inputs,
@@ -123,6 +136,7 @@ int FrameBlock::general_work(int space, gr_vector_int& available, gr_vector_cons
     }
     consume(0, int(input_end() / d_in.per_item() - input_start / d_in.per_item()));
     d_frame = end_frame;
+    d_last_work = std::chrono::steady_clock::now();
     return WORK_CALLED_PRODUCE;
 }
 

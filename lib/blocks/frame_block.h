@@ -3,6 +3,7 @@
 
 #include "blocks/ports.h"
 
+#include <chrono>
 #include <mutex>
 
 namespace gr::afdmim
@@ -72,6 +73,7 @@ private:
     const pmt::pmt_t d_stage, d_end_key = pmt::intern("afdm_end");
     size_t d_batch; // most frames in one call
 
+    std::chrono::steady_clock::time_point d_last_work;
     uint64_t d_frame = 0;
     uint64_t d_true_length = 0; // of the output, once a tag has told it
     std::vector<tag_t> d_tags;
