@@ -19,10 +19,10 @@ from .study import AFDM, AFDM_IM, CLAIM_HEADER, Study, Table, sizes
 _FAMILIES = {"AFDM-IM": (AFDM_IM, "C0"), "AFDM": (AFDM, "C1")}
 # A coded point near 1e-7 takes minutes, so these grids are laid to pass it with few points.
 _CODED_GRIDS = {
-    ("2-path", "AFDM-IM"): "0:17.5:2.5, 21:46:5",
-    ("2-path", "AFDM"): "0:15:2.5, 18.5:43.5:5",
     ("4-path", "AFDM-IM"): "0:30:3",
     ("4-path", "AFDM"): "0:30:3",
+    ("2-path", "AFDM-IM"): "0:17.5:2.5, 21:46:5",
+    ("2-path", "AFDM"): "0:15:2.5, 18.5:43.5:5",
 }
 
 

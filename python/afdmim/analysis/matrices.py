@@ -33,7 +33,7 @@ def subblocks(waveform: Waveform) -> Array:
     """Every legal subblock, (2^p, N); row i is the one whose bits spell i."""
     check.instance("waveform", waveform, Waveform)
     check.whole("bits_per_subblock", waveform.bits_per_subblock, 1, limits.max_bound_bits)
-    return codebook(waveform, "mmse")[1]
+    return codebook(waveform)[1]
 
 
 def over_ebn0(waveform: Waveform, ebn0_db: ArrayLike, formula: Callable[[Array], Array]) -> Any:
