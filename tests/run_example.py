@@ -23,11 +23,14 @@ args = parser.parse_args()
 
 application, bench = Qt.QApplication([]), Bench()
 options = {"address": args.address} if args.address else {}
-tops = [runpy.run_path(str(script))[script.stem](**options) for script in args.scripts]
+modules = [runpy.run_path(str(script)) for script in args.scripts]
+tops = [
+    module[script.stem](**options) for module, script in zip(modules, args.scripts, strict=True)
+]
+modules[-1]["snippets_main_after_init"](tops[-1])
 for top in tops:
     top.start()
 window, deadline = tops[-1], time.monotonic() + 90
-window.resize(1100, 700)
 window.show()
 panel = window.panel.widget
 while len(panel.snr.getData()[0] if panel.snr.xData is not None else []) < 50:

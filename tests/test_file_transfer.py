@@ -103,6 +103,14 @@ def test_missing_packets_are_named_unless_a_repeat_fills_them_in(capsys, repeat,
     assert sorted(os.listdir()) == ["a.cf32", "in", "out"]
 
 
+def test_a_recording_cut_short_says_so(capsys):
+    run("tx in -o a.cf32 --packet-bytes 922")
+    os.truncate("a.cf32", os.path.getsize("a.cf32") // 2 + 3)
+    assert run("rx a.cf32 -o out") == 1
+    complaint = capsys.readouterr().err
+    assert "rx: a.cf32 ends 3 bytes into a sample" in complaint and ": 5-9" in complaint
+
+
 def test_packets_in_any_order_among_strangers():
     ours = [packet(b"abcde", 2, index) for index in (2, 0, 0, 1)]
     record(b"hello", ours[0], packet(b"vwxyz", 2, 1), *ours[1:])

@@ -78,6 +78,17 @@ def test_bursts_keep_uhds_tag_contract(payloads, length_tag, chunk):
         np.testing.assert_array_equal(sent, np.pad(bare, (100, padding)))
 
 
+@pytest.mark.parametrize(
+    "when", [pmt.from_double(2.5), pmt.cons(pmt.from_long(2), pmt.from_double(0.5))]
+)
+def test_other_spellings_of_tx_time_reach_the_radio_as_uhds_tuple(when):
+    transmitter, usrp = afdmim.packet_transmitter(LINK), UsrpSink()
+    metadata = pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"), when)
+    transmitter._post(pmt.intern("pdus"), pmt.cons(metadata, pmt.make_u8vector(1, 0)))
+    Flowgraph(transmitter, usrp).complete()
+    assert (usrp.times, usrp.faults) == ([(2, 0.5)], [])
+
+
 def test_the_stand_in_catches_a_broken_contract():
     usrp, tags = UsrpSink(), [tag(2, "tx_sob"), tag(3, "tx_time"), tag(4, "tx_sob")]
     Flowgraph(source(np.full(6, 2j), tags), usrp).complete()
@@ -395,6 +406,7 @@ def test_the_emulator_block_equals_its_class_and_moves_tags_with_the_signal(ppm,
         (lambda: afdmim.packet_transmitter(LINK, continuous=True, length_tag="n"), "length_tag"),
         (lambda: afdmim.packet_transmitter(LINK).send(b""), "payload bytes = 0"),
         (lambda: afdmim.packet_transmitter(LINK).send("text"), "payload"),
+        (lambda: afdmim.packet_transmitter(LINK).send(b"x", -1), "tx_time = -1"),
         (lambda: afdmim.packet_receiver(LINK, 0), "sample_rate = 0"),
         (lambda: afdmim.packet_receiver(LINK, detector="ml"), "detector"),
         (lambda: afdmim.packet_receiver(LINK, threads=0), "threads = 0"),

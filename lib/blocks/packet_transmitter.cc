@@ -35,7 +35,8 @@ public:
                 "empty in continuous mode, or the radio would drop the zeros between bursts");
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
-        set_min_output_buffer(0, stream_buffer_len);
+        if (!continuous) // a larger buffer full of zeros would only delay each burst
+            set_min_output_buffer(0, stream_buffer_len);
     }
 
     void set_amplitude(double amplitude) override

@@ -70,6 +70,8 @@ def delay_doppler_db(
     channel: NDArray[np.complex64], step: float, dopplers: NDArray[Any]
 ) -> NDArray[np.float64]:
     """(taps, dopplers) in dB below the peak, from (rows, taps) ``step`` chips apart."""
+    # Over a longer time, a path's peak would be narrow enough to fall between two Dopplers.
+    channel = channel[: 1 + int(1 / (step * (dopplers[1] - dopplers[0])))]
     rows = np.arange(len(channel))
     window = np.hanning(len(rows) + 2)[1:-1]
     power = abs((channel.T * window) @ np.exp(-2j * np.pi * np.outer(rows * step, dopplers))) ** 2
@@ -87,7 +89,6 @@ class _Panel(QtWidgets.QWidget):
         widest = max(1.5 * link.max_doppler, 1e-3)  # cycles per chip
         self._dopplers = np.linspace(-widest, widest, _DOPPLER_BINS)
         self.status = QtWidgets.QLabel("Waiting for the first packet")
-        self.status.setWordWrap(True)
         self._grid = QtWidgets.QGridLayout(self)
         self._grid.addWidget(self.status, 0, 0, 1, 3)
         self._grid.setRowStretch(1, 1)
@@ -111,7 +112,7 @@ class _Panel(QtWidgets.QWidget):
 
     def _plot(self, column: int, title: str, bottom: str, left: str) -> Any:
         widget = pg.PlotWidget(background="w")
-        widget.setMinimumSize(280, 280)
+        widget.setMinimumSize(280, 320)
         widget.setTitle(title, color="k")
         for side, label in (("bottom", bottom), ("left", left)):
             widget.getAxis(side).setTextPen("k")

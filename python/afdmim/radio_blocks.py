@@ -64,7 +64,15 @@ class packet_transmitter(_native.packet_transmitter):
         if not isinstance(payload, bytes | bytearray):
             check.refuse("payload", payload, "bytes")
         size = check.whole("payload bytes", len(payload), 1, _native.limits.max_payload_bytes)
-        metadata = pmt.to_pmt({} if tx_time is None else {"tx_time": tx_time})
+        metadata = pmt.make_dict()
+        if tx_time is not None:
+            is_pair = isinstance(tx_time, tuple) and len(tx_time) == 2
+            whole, part = tx_time if is_pair else (0, tx_time)  # type: ignore[misc]
+            time = pmt.make_tuple(
+                pmt.from_uint64(check.whole("tx_time", whole, 0, 10**17)),
+                pmt.from_double(check.real("tx_time", part, 0, 1e17)),
+            )
+            metadata = pmt.dict_add(metadata, pmt.intern("tx_time"), time)
         self._post(pmt.intern("pdus"), pmt.cons(metadata, pmt.init_u8vector(size, list(payload))))
 
     def finish(self) -> None:

@@ -23,12 +23,17 @@ def transmit(
 ) -> None:
     with _running(transmitter, _open("usrp_sink", args, rate)) as flowgraph:
         for payload in packets:
-            while transmitter.counters["queued"] >= _QUEUED_PACKETS:
-                time.sleep(0.002)
+            _await_queue(transmitter, _QUEUED_PACKETS)
             transmitter.send(payload)
+        _await_queue(transmitter, 0)  # here rather than in wait(), which would swallow Ctrl-C
         transmitter.finish()
         flowgraph.wait()
         time.sleep(_DRAIN_SAMPLES / rate)
+
+
+def _await_queue(transmitter: packet_transmitter, allowed: int) -> None:
+    while transmitter.counters["queued"] > allowed:
+        time.sleep(0.002)
 
 
 @contextlib.contextmanager

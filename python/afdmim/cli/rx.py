@@ -5,6 +5,7 @@ import argparse
 import contextlib
 import queue
 import sys
+import warnings
 from pathlib import Path
 
 from .. import _checks as check
@@ -68,11 +69,14 @@ def _from_recording(args: argparse.Namespace, assembler: Assembler) -> str:
     _radio.refuse_overwrite(args.out, args.recording)
     link, rate = _radio.link(args, recording.link), _radio.rate(args, recording.link_sample_rate)
     receiver = Receiver(link, args.detector, args.threads)
-    for chunk in recording.chunks(rate if recording.sample_rate else None):
-        for packet in receiver.feed(chunk):
-            assembler.add(packet.payload)
-        if assembler.complete:
-            break
+    with warnings.catch_warnings(record=True) as remarks:
+        for chunk in recording.chunks(rate if recording.sample_rate else None):
+            for packet in receiver.feed(chunk):
+                assembler.add(packet.payload)
+            if assembler.complete:
+                break
+    for remark in remarks:
+        print(f"afdmim rx: {remark.message}", file=sys.stderr)
     for packet in receiver.flush():
         assembler.add(packet.payload)
     return _summary(link, rate, receiver.counters)
