@@ -71,9 +71,9 @@ class UsrpSource(gr.sync_block):
     def work(self, inputs, outputs):
         while not len(self._samples):
             try:
-                event = self.air.get(timeout=0.02)
+                event = self.air.get(timeout=0.1)
             except queue.Empty:
-                event = np.zeros(64)
+                return 0  # filling in zeros could split a burst whose sender is merely slow
             if event is None:
                 return -1
             if isinstance(event, int):
