@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "channel/add_path.h"
+#include "channel/sum_paths.h"
 #include "support/phasor.h"
 #include "support/random.h"
 #include "support/require.h"
@@ -20,17 +20,15 @@ struct Channel::State {
     std::vector<Sample> rotations{};    // (paths, symbol_len), then slack
     std::vector<Sample> line{};         // the last `prefix` inputs, then the samples in hand
     std::vector<Sample> symbol_gains{}; // (paths)
-    decltype(&baseline::add_path) add_path = AFDMIM_SIMD_SELECT(add_path);
+    decltype(&baseline::sum_paths) sum_paths = AFDMIM_SIMD_SELECT(sum_paths);
     decltype(&baseline::add_gaussian) add_gaussian = AFDMIM_SIMD_SELECT(add_gaussian);
 
     //! Samples that all lie within one symbol.
     void convolve(const Sample* in, const Sample* gains, size_t count, Sample* out)
     {
         std::copy_n(in, count, line.begin() + prefix);
-        std::fill_n(out, count, Sample{});
-        for (size_t p = 0; p < paths.size(); ++p)
-            add_path(&line[prefix - paths[p].delay],
-                     &rotations[p * symbol_len + position % symbol_len], gains[p], count, out);
+        sum_paths(paths, gains, &rotations[position % symbol_len], symbol_len, &line[prefix], count,
+                  out);
         std::copy(line.begin() + count, line.begin() + count + prefix, line.begin());
         position += count;
     }

@@ -85,7 +85,7 @@ private:
         // PSK subblocks all have one energy, so a bias common to the carriers moves no decision.
         const bool psk = d_model.waveform.settings().constellation == "psk";
         if (out.llrs || out.equalized || (out.bits && (!psk || d_model.unequal_carriers)))
-            d_estimator.remove_prior(d_batch, prior, splat(d_power));
+            d_estimator.remove_prior(d_batch, prior, splat(d_power), in.rough_bias);
         else
             std::fill_n(d_estimator.precision.data(), d_size, splat(1));
         write(rows, out);

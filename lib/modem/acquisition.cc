@@ -43,7 +43,7 @@ void remove_floor(float* profile)
 } // namespace
 
 Acquisition::Acquisition(const FrameFormat& format)
-    : d_format(format), d_sampler(format.link), d_chips(padded(n_chips)),
+    : d_format(format), d_sampler(format.link), d_chips(padded(n_chips, filter_run)),
       d_correlations(n_offsets * n_lags), d_weights(n_lags), d_profiles(n_offsets * 2 * n_delays)
 {
     for (int half : {0, half_len})

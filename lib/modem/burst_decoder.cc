@@ -24,6 +24,18 @@ int symbols_per_segment(const FrameFormat& format, const KnotGrid& grid)
     return count < lanes ? std::max(count, 1) : count / lanes * lanes;
 }
 
+//! The header decodes below 0 dB, so distortion 14 dB down costs it nothing.
+constexpr float header_slack = 0.04f;
+
+//! A first attempt takes short cuts where the code has SNR to spare: its distortion stays below
+//! the noise, and some 13 dB below what the code could bear. Later attempts take none.
+float first_slack(const Segment& segment, const BlockPlan& plan, const Waveform& waveform)
+{
+    const double bits_per_carrier = waveform.spectral_efficiency() * plan.n_info / plan.n_sent;
+    const double harmless = plan.code ? std::exp2(-2 * bits_per_carrier) / 12 : 0;
+    return float(std::min<double>(harmless, segment.noise_var / segment.power));
+}
+
 } // namespace
 
 BurstDecoder::BurstDecoder(const ReceiverDesign& design, Algorithm algorithm)
@@ -52,7 +64,7 @@ void BurstDecoder::sample(const Sync& sync, int first_symbol, int end_symbol, Se
     segment.n_symbols = end_symbol - first_symbol;
     const size_t count = segment.n_symbols * length;
     d_sampler.sample(sync.advanced(double(first_symbol * length * d_format.link.samples_per_chip)),
-                     count, grow(segment.chips, padded(count)));
+                     count, grow(segment.chips, padded(count, filter_run)));
     d_format.flip_signs(first_symbol, segment.n_symbols, segment.chips.data());
 }
 
@@ -81,7 +93,7 @@ std::optional<Burst> BurstDecoder::read_header(const Capture& capture, const Loc
     Segment& segment = d_segments[0];
     sample(lock.sync, 0, n_symbols + 1, segment);
     d_estimator.from_pilots(segment);
-    d_header_demodulator.demodulate(segment, 0, n_symbols,
+    d_header_demodulator.demodulate(segment, 0, n_symbols, header_slack,
                                     grow(d_llrs, d_format.header_plan.n_sent), nullptr);
     d_header_coder.decode(d_llrs.data(), grow(d_bits, Header::n_bits));
     const auto header = Header::read(d_bits.data());
@@ -159,7 +171,7 @@ void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
             continue;
         }
         d_estimator.from_pilots(segment);
-        demodulate(index, plan);
+        demodulate(index, plan, first_slack(segment, plan, d_format.payload.waveform));
 
         double mean_lateness = 0;
         for (int symbol = first; symbol < end; ++symbol) {
@@ -176,12 +188,12 @@ void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
     packet.clock_offset_ppm = 1e6 * drift.slope();
 }
 
-void BurstDecoder::demodulate(size_t index, const BlockPlan& plan)
+void BurstDecoder::demodulate(size_t index, const BlockPlan& plan, float slack)
 {
     const auto [first, end] = own_symbols(index, plan);
     const size_t n_carriers = d_format.layout.pilots.size();
     d_payload_demodulator.demodulate(
-        d_segments[index], first, end - first,
+        d_segments[index], first, end - first, slack,
         &d_llrs[index * d_segment_len * d_format.payload.bits_per_symbol],
         index == 0 ? grow(d_equalized, d_segment_len * n_carriers) : nullptr);
 }

@@ -7,13 +7,12 @@ namespace gr::afdmim
 {
 namespace
 {
-constexpr int taps_per_phase = 2 * pulse_reach + 1;
 constexpr size_t run = 512; // chips filtered at once, to stay in the first-level cache
 } // namespace
 
 ChipSampler::ChipSampler(const LinkSettings& link)
     : d_step(link.samples_per_chip), d_rolloff(link.rolloff), d_taps(d_step * taps_per_phase),
-      d_mixed((run + taps_per_phase) * d_step), d_phase_samples(run + taps_per_phase)
+      d_mixed((run + padded(taps_per_phase)) * d_step), d_phase_samples(d_mixed.size())
 {
 }
 
@@ -39,25 +38,19 @@ void ChipSampler::sample(const Sync& sync, size_t count, Sample* chips)
             d_taps[phase * taps_per_phase + k] =
                 pulse(k + (double(origin + phase) - sync.position) / d_step, d_rolloff) / d_step;
 
-    count = padded(count);
-    std::fill_n(chips, count, Sample{});
+    count = padded(count, filter_run);
     for (size_t done = 0; done < count; done += run) {
         const size_t n_chips = std::min(run, count - done), n_in = n_chips + taps_per_phase - 1;
         const int64_t first = origin + int64_t(done) * d_step;
         const Capture heard = d_capture.within(first, first + int64_t(n_in) * d_step);
-        if (heard.size() == 0)
-            continue;
         if (heard.size() < n_in * d_step)
             std::fill(d_mixed.begin(), d_mixed.end(), Sample{});
         const double phase = sync.advanced(double(heard.first) - sync.position).phase;
-        d_ops.mix(heard.samples, heard.size(), d_dc, d_gain, -phase, -sync.frequency,
-                  &d_mixed[heard.first - first]);
-        for (int p = 0; p < d_step; ++p) {
-            for (size_t i = 0; i < n_in; ++i)
-                d_phase_samples[i] = d_mixed[i * d_step + p];
-            d_ops.add_filtered(d_phase_samples.data(), &d_taps[p * taps_per_phase], taps_per_phase,
-                               n_chips, chips + done);
-        }
+        if (heard.size())
+            d_ops.mix(heard.samples, heard.size(), d_dc, d_gain, -phase, -sync.frequency,
+                      &d_mixed[heard.first - first]);
+        d_ops.decimate(d_mixed.data(), d_taps.data(), taps_per_phase, d_step, n_chips,
+                       d_phase_samples.data(), chips + done);
     }
 }
 

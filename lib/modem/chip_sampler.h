@@ -15,7 +15,7 @@ public:
 
     //! Takes the DC offset and, unless told otherwise, the level from the whole capture.
     void set_capture(const Capture& capture, bool normalize = true);
-    //! Writes padded(count) chips.
+    //! Writes padded(count, filter_run) chips.
     void sample(const Sync& sync, size_t count, Sample* chips);
 
 private:

@@ -35,11 +35,11 @@ float Denoiser::measure_noise(const TapTrack& track)
             d_window[k] = float((1 - std::cos(two_pi * (k + 1) / (track.n_knots + 1))) *
                                 std::sqrt(d_size / (1.5 * (track.n_knots + 1))));
     }
-    d_rows.assign(track.n_taps * d_size, {});
+    grow_zeroed(d_rows, track.n_taps * d_size);
     for (int delay = 0; delay < track.n_taps; ++delay)
         for (int k = 0; k < track.n_knots; ++k)
             d_rows[delay * d_size + k] = track.tap(delay)[k] * d_window[k];
-    d_dft->demodulate(d_rows.data(), track.n_taps, grow(d_spectra, d_rows.size()));
+    d_dft->demodulate(d_rows.data(), track.n_taps, grow(d_spectra, track.n_taps * d_size));
 
     const int reach = int(0.95 * d_band * d_size), skip = std::max(1, d_size / track.n_knots);
     d_powers.clear();
@@ -51,14 +51,11 @@ float Denoiser::measure_noise(const TapTrack& track)
     const auto quartile = d_powers.begin() + d_powers.size() / 4;
     std::nth_element(d_powers.begin(), quartile, d_powers.end());
     float noise = *quartile / 0.288f; // -ln(3 / 4)
+    const Eigen::Map<Eigen::ArrayXf> cells(d_powers.data(), d_powers.size());
     for (int pass = 0; pass < 3; ++pass) {
-        float total = 0, count = 0;
-        for (float power : d_powers) {
-            const float quiet = power <= 2 * noise;
-            total += quiet * power;
-            count += quiet;
-        }
-        noise = total / (count * 0.687f); // the mean of a unit exponential cut off at 2
+        const auto quiet = (cells <= 2 * noise).cast<float>();
+        noise = (quiet * cells).sum() /
+                (quiet.sum() * 0.687f); // the mean of a unit exponential cut off at 2
     }
     return noise;
 }
@@ -69,7 +66,7 @@ float Denoiser::filter(TapTrack& track, float noise)
     const size_t columns = padded(n_taps);
     use_size(n_knots);
 
-    d_adjoint.assign(n_knots * columns, {});
+    grow_zeroed(d_adjoint, n_knots * columns);
     for (int delay = 0; delay < n_taps; ++delay)
         for (int k = 0; k < n_knots; ++k)
             d_adjoint[k * columns + delay] = std::conj(track.tap(delay)[k]);
@@ -92,10 +89,10 @@ float Denoiser::filter(TapTrack& track, float noise)
 
     Sample* basis = grow(d_basis, n_taps * n_modes);
     Eigen::Map<Eigen::MatrixXcf>(basis, n_taps, n_modes) = strongest.conjugate();
-    d_rows.assign(n_modes * d_size, {});
+    grow_zeroed(d_rows, n_modes * d_size);
     d_ops.multiply({basis, size_t(n_taps)}, {track.values.data(), track.stride}, n_modes, n_taps,
                    int(track.stride), {d_rows.data(), size_t(d_size)});
-    d_dft->demodulate(d_rows.data(), n_modes, grow(d_spectra, d_rows.size()));
+    d_dft->demodulate(d_rows.data(), n_modes, grow(d_spectra, n_modes * d_size));
 
     // Power is averaged over about two resolution cells; the margin trades bias for noise.
     constexpr float margin = 1.3f;

@@ -14,30 +14,32 @@ PilotEstimator::PilotEstimator(const FrameFormat& format, const KnotGrid& grid,
 
 void PilotEstimator::estimate(const Sample* chips, int n_symbols, TapTrack& track)
 {
-    const size_t size = d_layout.pilots.size(), n_bins = d_layout.pilot_bins.size();
-    d_daft.demodulate(chips, n_symbols, grow(d_carriers, n_symbols * size));
-    Sample* observed = grow(d_observed, n_symbols * n_bins);
-    for (int symbol = 0; symbol < n_symbols; ++symbol)
-        for (int bin : d_layout.pilot_bins)
-            *observed++ = d_carriers[symbol * size + bin];
-
-    const size_t columns = d_weights.columns;
-    Sample* knots = grow(d_knots, n_symbols * columns);
-    const auto apply = [&](const std::vector<Sample>& weights, int symbol, int count) {
-        d_ops.multiply({&d_observed[std::max(symbol - 1, 0) * n_bins], n_bins},
-                       {weights.data(), columns}, count, int(weights.size() / columns),
-                       int(columns), {knots + symbol * columns, columns});
-    };
-    apply(d_weights.first, 0, 1);
-    apply(d_weights.inner, 1, n_symbols - 2);
-    apply(d_weights.last, n_symbols - 1, 1);
-
+    const size_t size = d_layout.pilots.size(), columns = d_weights.columns;
     const int per_symbol = d_grid.per_symbol;
+    d_daft.demodulate(chips, n_symbols, grow(d_carriers, n_symbols * size));
+    Sample* knots = grow(d_knots, n_symbols * columns);
     track.reset(d_layout.n_taps, n_symbols * per_symbol + 1);
-    for (int symbol = 0; symbol < n_symbols; ++symbol)
-        for (int delay = 0; delay < track.n_taps; ++delay)
-            std::copy_n(knots + symbol * columns + delay * (per_symbol + 1), per_symbol + 1,
+
+    for (int delay = 0; delay < track.n_taps; ++delay) {
+        const PilotWeights::Tap& tap = d_weights.taps[delay];
+        const size_t n_bins = tap.bins.size();
+        Sample* observed = grow(d_observed, n_symbols * n_bins);
+        for (int symbol = 0; symbol < n_symbols; ++symbol)
+            for (int bin : tap.bins)
+                *observed++ = d_carriers[symbol * size + bin];
+
+        const auto apply = [&](const std::vector<Sample>& weights, int symbol, int count) {
+            d_ops.multiply({&d_observed[std::max(symbol - 1, 0) * n_bins], n_bins},
+                           {weights.data(), columns}, count, int(weights.size() / columns),
+                           int(columns), {knots + symbol * columns, columns});
+        };
+        apply(tap.first, 0, 1);
+        apply(tap.inner, 1, n_symbols - 2);
+        apply(tap.last, n_symbols - 1, 1);
+        for (int symbol = 0; symbol < n_symbols; ++symbol)
+            std::copy_n(knots + symbol * columns, per_symbol + 1,
                         track.tap(delay) + symbol * per_symbol);
+    }
 }
 
 } // namespace gr::afdmim

@@ -13,9 +13,15 @@ namespace gr::afdmim
 struct PilotWeights {
     PilotWeights(const FrameFormat& format, const KnotGrid& grid);
 
-    size_t columns; //!< padded(n_taps (knots per symbol + 1))
-    //! (observed bins, columns) for a symbol with only a next neighbour, both, only a previous one.
-    std::vector<Sample> first, inner, last;
+    struct Tap {
+        std::vector<int> bins; //!< those that matter most to this tap
+        //! (those bins of each symbol, columns) for a symbol with only a next neighbour, with both,
+        //! and with only a previous one.
+        std::vector<Sample> first, inner, last;
+    };
+
+    size_t columns; //!< padded(knots per symbol + 1)
+    std::vector<Tap> taps;
 };
 
 //! A first, noisy estimate of the channel from the DAFT-domain pilots.

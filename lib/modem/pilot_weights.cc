@@ -4,13 +4,15 @@
 
 #include <Eigen/Cholesky>
 
+#include <numeric>
+
 namespace gr::afdmim
 {
 
 // The channel is taken as a sum of independent tones on every tap. Each tone's effect on the pilot
 // bins comes from running it through the modulator and demodulator, so any c1 and layout work.
 PilotWeights::PilotWeights(const FrameFormat& format, const KnotGrid& grid)
-    : columns(padded(format.layout.n_taps * (grid.per_symbol + 1)))
+    : columns(padded(grid.per_symbol + 1))
 {
     constexpr double design_noise = 0.05; // relative to one tap's power
     constexpr double outer_doppler = 0.6; // beyond this share of the reach, tones are
@@ -23,9 +25,9 @@ PilotWeights::PilotWeights(const FrameFormat& format, const KnotGrid& grid)
     std::vector<Sample> pilot(length), received(length), carriers(layout.pilots.size());
     daft.modulate(layout.pilots.data(), 1, pilot.data());
 
-    // One row per tone: what three symbols observe, and the middle symbol's true knots.
+    // What three symbols observe of each tap's tones, and a tone's knots in the middle symbol.
     Eigen::MatrixXcd observed(layout.n_taps * n_tones, 3 * n_bins);
-    Eigen::MatrixXcd knots = Eigen::MatrixXcd::Zero(observed.rows(), columns);
+    Eigen::MatrixXcd knots = Eigen::MatrixXcd::Zero(n_tones, columns);
     double total_power = 0;
     for (int tone = 0; tone < n_tones; ++tone) {
         const double share = 2.0 * tone / (n_tones - 1) - 1,
@@ -34,7 +36,7 @@ PilotWeights::PilotWeights(const FrameFormat& format, const KnotGrid& grid)
             std::abs(share) > outer_doppler + 1e-9 ? std::sqrt(outer_power) : 1;
         total_power += amplitude * amplitude;
         for (int delay = 0; delay < layout.n_taps; ++delay) {
-            const int row = tone * layout.n_taps + delay;
+            const int row = delay * n_tones + tone;
             for (int n = delay; n < length; ++n)
                 received[n] = pilot[n - delay] * Sample(amplitude * phasor(frequency * n));
             daft.demodulate(received.data(), 1, carriers.data());
@@ -43,27 +45,44 @@ PilotWeights::PilotWeights(const FrameFormat& format, const KnotGrid& grid)
                     observed(row, symbol * n_bins + i) =
                         std::complex<double>(carriers[layout.pilot_bins[i]]) *
                         phasor(frequency * (symbol - 1) * length);
-            for (int k = 0; k < n_knots; ++k)
-                knots(row, delay * n_knots + k) = amplitude * phasor(frequency * k * grid.spacing);
         }
+        for (int k = 0; k < n_knots; ++k)
+            knots(tone, k) = amplitude * phasor(frequency * k * grid.spacing);
     }
 
-    Eigen::MatrixXcd gram = observed.adjoint() * observed;
-    gram.diagonal().array() += design_noise * total_power;
-    const Eigen::MatrixXcd cross = observed.adjoint() * knots;
-    const auto solve = [&](int first_symbol, int n_symbols) {
-        const int from = first_symbol * n_bins, count = n_symbols * n_bins;
-        const Eigen::MatrixXcd weights =
-            gram.block(from, from, count, count).llt().solve(cross.middleRows(from, count));
-        std::vector<Sample> rows;
-        for (int i = 0; i < count; ++i)
-            for (size_t j = 0; j < columns; ++j)
-                rows.push_back(Sample(weights(i, j)));
-        return rows;
-    };
-    first = solve(1, 2);
-    inner = solve(0, 3);
-    last = solve(0, 2);
+    // A single pilot's tap needs only its own bins and those of two taps on each side.
+    const int n_used =
+        layout.is_comb ? n_bins : std::min(n_bins, 4 * int(std::ceil(layout.snapshots)) + 3);
+    for (int delay = 0; delay < layout.n_taps; ++delay) {
+        const auto own = observed.middleRows(delay * n_tones, n_tones);
+        const Eigen::VectorXd energies = own.leftCols(n_bins).colwise().squaredNorm();
+        std::vector<int> used(n_bins);
+        std::iota(used.begin(), used.end(), 0);
+        std::stable_sort(used.begin(), used.end(),
+                         [&](int a, int b) { return energies[a] > energies[b]; });
+        used.resize(n_used);
+
+        Tap& tap = taps.emplace_back();
+        Eigen::MatrixXcd model(observed.rows(), 3 * n_used);
+        for (int i = 0; i < n_used; ++i) {
+            tap.bins.push_back(layout.pilot_bins[used[i]]);
+            for (int symbol = 0; symbol < 3; ++symbol)
+                model.col(symbol * n_used + i) = observed.col(symbol * n_bins + used[i]);
+        }
+        Eigen::MatrixXcd gram = model.adjoint() * model;
+        gram.diagonal().array() += design_noise * total_power;
+        const Eigen::MatrixXcd cross = model.middleRows(delay * n_tones, n_tones).adjoint() * knots;
+        const auto solve = [&](int first_symbol, int n_symbols) {
+            const int from = first_symbol * n_used, count = n_symbols * n_used;
+            const Eigen::MatrixXcd weights =
+                gram.block(from, from, count, count).llt().solve(cross.middleRows(from, count));
+            const Eigen::MatrixXcf by_rows = weights.transpose().cast<Sample>();
+            return std::vector<Sample>(by_rows.data(), by_rows.data() + by_rows.size());
+        };
+        tap.first = solve(1, 2);
+        tap.inner = solve(0, 3);
+        tap.last = solve(0, 2);
+    }
 }
 
 } // namespace gr::afdmim

@@ -8,6 +8,7 @@ namespace gr::afdmim
 
 //! The pulse is cut off this many chips from its peak.
 constexpr int pulse_reach = 6;
+constexpr int taps_per_phase = 2 * pulse_reach + 1;
 
 //! The unit-energy root-raised-cosine pulse at t chips from its peak.
 inline float pulse(double t, double rolloff)

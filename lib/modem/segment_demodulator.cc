@@ -30,17 +30,15 @@ SymbolModel knot_model(const ReceiverDesign& design, const FramePart& part)
     return model;
 }
 
-//! Equalising costs the square of the taps' span, so outer taps far below the noise are left out.
-std::pair<int, int> significant_delays(const std::vector<float>& powers, float noise_var)
+//! Equalising costs the square of the taps' span, so outer taps are left out, up to this
+//! much power in all. Returns the rest, and leaves in `power` what was left out.
+std::pair<int, int> significant_delays(const std::vector<float>& powers, float& power)
 {
     int low = 0, high = int(powers.size()) - 1;
-    for (float dropped = 0; low < high;) {
-        const bool at_low = powers[low] < powers[high];
-        dropped += powers[at_low ? low : high];
-        if (!(dropped < 0.05f * noise_var))
-            break;
-        at_low ? ++low : --high;
-    }
+    float dropped = 0;
+    while (low < high && dropped + std::min(powers[low], powers[high]) < power)
+        dropped += powers[powers[low] < powers[high] ? low++ : high--];
+    power = dropped;
     return {low, high};
 }
 
@@ -49,12 +47,13 @@ std::pair<int, int> significant_delays(const std::vector<float>& powers, float n
 SegmentDemodulator::SegmentDemodulator(const ReceiverDesign& design, const FramePart& part,
                                        Algorithm algorithm)
     : d_grid(design.grid), d_part(part), d_algorithm(algorithm),
-      d_equalizer(AFDMIM_SIMD_SELECT(make_equalizer)(knot_model(design, part)))
+      d_equalizer(AFDMIM_SIMD_SELECT(make_equalizer)(knot_model(design, part))),
+      d_narrow_equalizer(AFDMIM_SIMD_SELECT_NARROW(make_equalizer)(knot_model(design, part)))
 {
 }
 
-void SegmentDemodulator::demodulate(const Segment& segment, int first, int count, float* llrs,
-                                    Sample* equalized)
+void SegmentDemodulator::demodulate(const Segment& segment, int first, int count, float slack,
+                                    float* llrs, Sample* equalized)
 {
     constexpr float model_error = 5e-4f; // of the channel's power: pulse tails, interpolation
     const Waveform& waveform = d_part.waveform;
@@ -65,16 +64,19 @@ void SegmentDemodulator::demodulate(const Segment& segment, int first, int count
             gains =
                 std::copy_n(segment.track.tap(delay) + symbol * d_grid.per_symbol, n_knots, gains);
     const float noise_var = segment.noise_var + segment.error_var + model_error * segment.power;
-    d_noise_vars.assign(count, noise_var);
+    float left_out = std::max(0.05f * noise_var, slack * segment.power);
+    const auto delays = significant_delays(segment.tap_powers, left_out);
+    d_noise_vars.assign(count, noise_var + left_out);
 
     Detection out;
     out.llrs = llrs;
     out.equalized = equalized;
-    d_equalizer->detect(d_algorithm,
-                        {&segment.chips[skipped * waveform.symbol_len() + waveform.cpp_len()],
-                         size_t(waveform.symbol_len()), true, d_gains.data(), d_noise_vars.data(),
-                         size_t(count), significant_delays(segment.tap_powers, noise_var)},
-                        out);
+    (count > 8 ? d_equalizer : d_narrow_equalizer)
+        ->detect(d_algorithm,
+                 {&segment.chips[skipped * waveform.symbol_len() + waveform.cpp_len()],
+                  size_t(waveform.symbol_len()), true, d_gains.data(), d_noise_vars.data(),
+                  size_t(count), delays, slack > 0},
+                 out);
 }
 
 } // namespace gr::afdmim

@@ -14,13 +14,16 @@ public:
     SegmentDemodulator(const ReceiverDesign& design, const FramePart& part, Algorithm algorithm);
 
     //! Symbols first .. first + count - 1 of the frame; equalized is (count, n_carriers) or null.
-    void demodulate(const Segment& segment, int first, int count, float* llrs, Sample* equalized);
+    //! Outer taps that hold up to `slack` of the channel's power may be treated as noise, and any
+    //! slack also allows a rough bias.
+    void demodulate(const Segment& segment, int first, int count, float slack, float* llrs,
+                    Sample* equalized);
 
 private:
     const KnotGrid& d_grid;
     const FramePart& d_part;
     Algorithm d_algorithm;
-    std::unique_ptr<Equalizer> d_equalizer;
+    std::unique_ptr<Equalizer> d_equalizer, d_narrow_equalizer;
     std::vector<Sample> d_gains;
     std::vector<float> d_noise_vars;
 };

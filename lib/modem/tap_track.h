@@ -3,6 +3,7 @@
 
 #include "modem/pilot_layout.h"
 #include "modem/vector_ops.h"
+#include "support/grow.h"
 
 #include <algorithm>
 #include <array>
@@ -23,7 +24,8 @@ struct TapTrack {
         n_taps = taps;
         n_knots = knots;
         stride = padded(knots);
-        values.assign(n_taps * stride, {});
+        values.resize(n_taps * stride);
+        grow_zeroed(values, values.size());
     }
     Sample* tap(int delay) { return &values[delay * stride]; }
     const Sample* tap(int delay) const { return &values[delay * stride]; }

@@ -14,7 +14,6 @@ namespace gr::afdmim
 {
 
 struct Transmitter::State {
-    static constexpr int taps_per_phase = 2 * pulse_reach + 1;
     static constexpr size_t run = 512; // chips shaped at once, to stay in the first-level cache
 
     Link link;
@@ -25,7 +24,7 @@ struct Transmitter::State {
     TransmitterCounters counters{};
     std::vector<float> taps{}; // (samples_per_chip, taps_per_phase), oldest chip first
     std::vector<uint8_t> info{}, sent{};
-    std::vector<Sample> chips{}, phase_samples = std::vector<Sample>(run);
+    std::vector<Sample> chips{}, last_run{};
 
     //! chips holds taps_per_phase - 1 zeros, the frame, then zeros.
     void shape(size_t n_chips, Sample* samples)
@@ -33,14 +32,13 @@ struct Transmitter::State {
         const int step = link.settings().samples_per_chip;
         for (size_t first = 0; first < n_chips; first += run) {
             const size_t count = std::min(run, n_chips - first);
+            // The last run may be ragged, and must not write past the caller's array.
             Sample* out = samples + first * step;
-            for (int phase = 0; phase < step; ++phase) {
-                std::fill(phase_samples.begin(), phase_samples.end(), Sample{});
-                ops.add_filtered(&chips[first], &taps[phase * taps_per_phase], taps_per_phase,
-                                 padded(count), phase_samples.data());
-                for (size_t i = 0; i < count; ++i)
-                    out[i * step + phase] = phase_samples[i];
-            }
+            Sample* whole = count == run ? out : grow(last_run, run * step);
+            ops.interpolate(&chips[first], taps.data(), taps_per_phase, step,
+                            padded(count, filter_run), whole);
+            if (whole != out)
+                std::copy_n(whole, count * step, out);
             counters.clipped_samples += ops.limit(out, count * step);
         }
     }
@@ -62,7 +60,7 @@ size_t Transmitter::output_len(size_t size) const
 {
     const TransmitterSettings& s = d_state->settings;
     const size_t length = s.lead_zeros + d_state->link.burst_len(size) + s.tail_zeros;
-    return (length + s.pad_multiple - 1) / s.pad_multiple * s.pad_multiple;
+    return padded(length, s.pad_multiple);
 }
 
 void Transmitter::send(const uint8_t* payload, size_t size, Sample* samples)
@@ -76,11 +74,11 @@ void Transmitter::send(const uint8_t* payload, size_t size, Sample* samples)
     s.coder.use(plan);
     s.coder.encode(s.info.data(), grow(s.sent, plan.n_sent));
 
-    constexpr size_t history = State::taps_per_phase - 1;
+    constexpr size_t history = taps_per_phase - 1;
     const size_t n_chips = format.n_chips(plan.n_symbols), n_shaped = n_chips + history;
-    Sample* frame = grow(s.chips, history + padded(n_shaped)) + history;
+    Sample* frame = grow(s.chips, history + padded(n_shaped, filter_run)) + history;
     std::copy(preamble().begin(), preamble().end(), frame);
-    std::fill(frame + n_chips, frame + padded(n_shaped), Sample{});
+    std::fill(frame + n_chips, frame + padded(n_shaped, filter_run), Sample{});
     s.builder.begin(header);
     s.builder.add_payload(s.sent.data(), plan.n_symbols);
     s.builder.modulate(frame + preamble_len);
@@ -97,7 +95,7 @@ void Transmitter::set_amplitude(double amplitude)
     const LinkSettings& link = d_state->link.settings();
     d_state->taps.clear();
     for (int phase = 0; phase < link.samples_per_chip; ++phase)
-        for (int k = 0; k < State::taps_per_phase; ++k)
+        for (int k = 0; k < taps_per_phase; ++k)
             d_state->taps.push_back(
                 float(amplitude) *
                 pulse(pulse_reach - k + double(phase) / link.samples_per_chip, link.rolloff));

@@ -23,6 +23,9 @@ struct SampleFaults {
 //! Chips in one block of the burst search.
 constexpr int search_block = 16;
 
+//! Outputs that the filters compute at once.
+constexpr size_t filter_run = 32;
+
 struct VectorOps {
     //! Copies, zeroing NaN, Inf and values so large that their energy would overflow.
     void (*sanitize)(const Sample* in, size_t count, Sample* out, SampleFaults& faults);
@@ -34,9 +37,14 @@ struct VectorOps {
     //! out[i] = gain (in[i] - dc) exp(j 2 pi (phase + frequency i)); in may equal out.
     void (*mix)(const Sample* in, size_t count, Sample dc, float gain, double phase,
                 double frequency, Sample* out);
-    //! out[i] += sum_k taps[k] in[i + k]; count is a multiple of padded(1).
-    void (*add_filtered)(const Sample* in, const float* taps, int n_taps, size_t count,
-                         Sample* out);
+    //! out[i step + p] = sum_k taps[p][k] in[i + k], for taps (step, n_taps) and i below count,
+    //! which is a multiple of filter_run.
+    void (*interpolate)(const Sample* in, const float* taps, int n_taps, int step, size_t count,
+                        Sample* out);
+    //! out[i] = sum_p sum_k taps[p][k] in[(i + k) step + p], likewise. Reads, and needs scratch
+    //! for, (count + padded(n_taps)) step samples.
+    void (*decimate)(const Sample* in, const float* taps, int n_taps, int step, size_t count,
+                     Sample* scratch, Sample* out);
     //! c = a b for a (rows, inner) and b (inner, columns); columns is a multiple of padded(1).
     void (*multiply)(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner,
                      int columns, Strided<Sample> c);
@@ -46,8 +54,11 @@ struct VectorOps {
                              Sample* chips, Sample* correlations, float* energies);
 };
 
-//! Rounds a length up so that the widest vector divides it.
-constexpr size_t padded(size_t count) { return (count + 7) / 8 * 8; }
+//! Rounds a length up, by default so that the widest vector divides it.
+constexpr size_t padded(size_t count, size_t multiple = 8)
+{
+    return (count + multiple - 1) / multiple * multiple;
+}
 
 AFDMIM_SIMD_DECLARE(const VectorOps& vector_ops())
 

@@ -86,26 +86,79 @@ void mix(const Sample* in, size_t count, Sample dc, float gain, double phase, do
                       count - i);
 }
 
-template <int Vectors>
-AFDMIM_INLINE void filter_run(const Sample* in, const float* taps, int n_taps, Sample* out)
+template <int Parity>
+struct EveryOtherSample {
+    static constexpr int from(int lane) { return lane / 2 * 4 + 2 * Parity + lane % 2; }
+};
+
+template <int Half>
+struct ZipSamples {
+    static constexpr int from(int lane)
+    {
+        return Half * pairs + lane / 4 * 2 + lane % 2 + lane / 2 % 2 * width;
+    }
+};
+
+constexpr int run_vectors = 4; // independent sums, to hide the latency of each
+
+AFDMIM_INLINE void add_filtered(const Sample* in, const float* taps, int n_taps,
+                                F32 (&totals)[run_vectors])
 {
-    F32 totals[Vectors];
-    for (int v = 0; v < Vectors; ++v)
-        totals[v] = load<F32>(out + v * pairs);
     for (int k = 0; k < n_taps; ++k)
-        for (int v = 0; v < Vectors; ++v)
+        for (int v = 0; v < run_vectors; ++v)
             totals[v] += taps[k] * load<F32>(in + k + v * pairs);
-    for (int v = 0; v < Vectors; ++v)
-        store(out + v * pairs, totals[v]);
 }
 
-void add_filtered(const Sample* in, const float* taps, int n_taps, size_t count, Sample* out)
+void interpolate(const Sample* in, const float* taps, int n_taps, int step, size_t count,
+                 Sample* out)
 {
-    size_t i = 0;
-    for (; i + 4 * pairs <= count; i += 4 * pairs)
-        filter_run<4>(in + i, taps, n_taps, out + i);
-    for (; i < count; i += pairs)
-        filter_run<1>(in + i, taps, n_taps, out + i);
+    for (size_t i = 0; i < count; i += run_vectors * pairs) {
+        if (step == 2) {
+            F32 even[run_vectors] = {}, odd[run_vectors] = {};
+            for (int k = 0; k < n_taps; ++k)
+                for (int v = 0; v < run_vectors; ++v) {
+                    const F32 chips = load<F32>(in + i + k + v * pairs);
+                    even[v] += taps[k] * chips;
+                    odd[v] += taps[n_taps + k] * chips;
+                }
+            for (int v = 0; v < run_vectors; ++v) {
+                store(out + 2 * (i + v * pairs), shuffle<ZipSamples<0>>(even[v], odd[v]));
+                store(out + 2 * (i + v * pairs) + pairs, shuffle<ZipSamples<1>>(even[v], odd[v]));
+            }
+            continue;
+        }
+        for (int phase = 0; phase < step; ++phase) {
+            F32 totals[run_vectors] = {};
+            add_filtered(in + i, taps + phase * n_taps, n_taps, totals);
+            for (int n = 0; n < run_vectors * pairs; ++n)
+                store(out + (i + n) * step + phase,
+                      load<uint64_t>(reinterpret_cast<const char*>(totals) + n * sizeof(Sample)));
+        }
+    }
+}
+
+void decimate(const Sample* in, const float* taps, int n_taps, int step, size_t count,
+              Sample* scratch, Sample* out)
+{
+    const size_t length = count + padded(n_taps); // scratch is (step, length)
+    if (step == 2)
+        for (size_t i = 0; i < length; i += pairs) {
+            const F32 a = load<F32>(in + 2 * i), b = load<F32>(in + 2 * i + pairs);
+            store(scratch + i, shuffle<EveryOtherSample<0>>(a, b));
+            store(scratch + length + i, shuffle<EveryOtherSample<1>>(a, b));
+        }
+    else
+        for (size_t i = 0; i < length; ++i)
+            for (int phase = 0; phase < step; ++phase)
+                scratch[phase * length + i] = in[i * step + phase];
+
+    for (size_t i = 0; i < count; i += run_vectors * pairs) {
+        F32 totals[run_vectors] = {};
+        for (int phase = 0; phase < step; ++phase)
+            add_filtered(scratch + phase * length + i, taps + phase * n_taps, n_taps, totals);
+        for (int v = 0; v < run_vectors; ++v)
+            store(out + i + v * pairs, totals[v]);
+    }
 }
 
 template <int Rows>
@@ -150,11 +203,6 @@ AFDMIM_INLINE F32 sum_pairs(F32 x)
     else
         return x;
 }
-
-template <int Parity>
-struct EveryOtherSample {
-    static constexpr int from(int lane) { return lane / 2 * 4 + 2 * Parity + lane % 2; }
-};
 
 AFDMIM_INLINE F32 sum_chips(const Sample* samples, int step)
 {
@@ -201,8 +249,8 @@ void correlate_blocks(const Sample* samples, int step, int lag, size_t n_blocks,
 
 const VectorOps& vector_ops()
 {
-    static constexpr VectorOps ops{sanitize,     limit,    moments,         mix,
-                                   add_filtered, multiply, correlate_blocks};
+    static constexpr VectorOps ops{sanitize,    limit,    moments,  mix,
+                                   interpolate, decimate, multiply, correlate_blocks};
     return ops;
 }
 

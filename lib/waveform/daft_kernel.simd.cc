@@ -8,15 +8,21 @@ AFDMIM_SIMD_BEGIN
 namespace
 {
 
+std::vector<Sample> prefix_phases(const Waveform& waveform)
+{
+    std::vector<Sample> phases;
+    for (int n = -waveform.cpp_len(); n < 0; ++n)
+        phases.push_back(Sample(prefix_phase(waveform, n)));
+    return phases;
+}
+
 class SymbolPerLane : public DaftKernel
 {
 public:
     explicit SymbolPerLane(const Waveform& waveform)
         : d_size(waveform.n_carriers()), d_prefix(waveform.cpp_len()), d_daft(waveform),
-          d_symbol(waveform.symbol_len())
+          d_symbol(waveform.symbol_len()), d_prefix_phase(prefix_phases(waveform))
     {
-        for (int n = -d_prefix; n < 0; ++n)
-            d_prefix_phase.push_back(Sample(prefix_phase(waveform, n)));
     }
 
     void modulate(const Sample* carriers, size_t n_symbols, Sample* samples) override
@@ -50,10 +56,92 @@ private:
     std::vector<Sample> d_prefix_phase;
 };
 
+//! One symbol at a time, as a matrix of `width` columns: transforms down the columns, a twiddle,
+//! and transforms along the rows. A long symbol then stays in cache, and no lane is ever idle.
+class SymbolAcrossLanes : public DaftKernel
+{
+public:
+    static bool fits(const Waveform& waveform)
+    {
+        return waveform.n_carriers() % (width * width) == 0;
+    }
+
+    explicit SymbolAcrossLanes(const Waveform& waveform)
+        : d_size(waveform.n_carriers()), d_height(d_size / width),
+          d_prefix(prefix_phases(waveform)), d_column_fft(d_height), d_row_fft(width),
+          d_time_chirp(d_height), d_carrier_chirp(d_height), d_twiddles(d_height), d_work(d_height)
+    {
+        for (int n = 0; n < d_size; ++n) {
+            const auto set = [&](Buffer<C32>& table, std::complex<double> value) {
+                table[n / width].re[n % width] = float(value.real());
+                table[n / width].im[n % width] = float(value.imag());
+            };
+            set(d_time_chirp, chirp(waveform.c1(), n));
+            set(d_carrier_chirp, chirp(waveform.c2(), n) / std::sqrt(double(d_size)));
+            set(d_twiddles, phasor(-double(n / width * (n % width)) / d_size));
+        }
+    }
+
+    void modulate(const Sample* carriers, size_t n_symbols, Sample* samples) override
+    {
+        const size_t prefix = d_prefix.size();
+        for (; n_symbols--; carriers += d_size, samples += prefix + d_size) {
+            transform<true>(carriers, d_carrier_chirp, d_time_chirp, samples + prefix);
+            for (size_t n = 0; n < prefix; ++n)
+                samples[n] = samples[d_size + n] * d_prefix[n];
+        }
+    }
+
+    void demodulate(const Sample* samples, size_t n_symbols, Sample* carriers) override
+    {
+        for (; n_symbols--; samples += d_prefix.size() + d_size, carriers += d_size)
+            transform<false>(samples + d_prefix.size(), d_time_chirp, d_carrier_chirp, carriers);
+    }
+
+private:
+    template <bool Inverse>
+    void transform(const Sample* in, const Buffer<C32>& before, const Buffer<C32>& after,
+                   Sample* out)
+    {
+        const auto apply = [](const C32& z, const C32& factor) {
+            return z * (Inverse ? conj(factor) : factor);
+        };
+        for (int row = 0; row < d_height; ++row)
+            d_work[row] = apply(load_samples(in + row * width), before[row]);
+        const C32* columns = d_column_fft.run<Inverse>(d_work.data());
+        for (int first = 0; first < d_height; first += width) {
+            F32 re[width], im[width];
+#pragma GCC unroll 16
+            for (int i = 0; i < width; ++i) {
+                const C32 z = apply(columns[first + i], d_twiddles[first + i]);
+                re[i] = z.re, im[i] = z.im;
+            }
+            transpose(re);
+            transpose(im);
+            C32 rows[width];
+#pragma GCC unroll 16
+            for (int i = 0; i < width; ++i)
+                rows[i] = {re[i], im[i]};
+            const C32* spectrum = d_row_fft.run<Inverse>(rows);
+            for (int i = 0; i < width; ++i) {
+                const int at = i * d_height + first;
+                store_samples(out + at, apply(spectrum[i], after[at / width]));
+            }
+        }
+    }
+
+    int d_size, d_height;
+    std::vector<Sample> d_prefix;
+    Fft d_column_fft, d_row_fft;
+    Buffer<C32> d_time_chirp, d_carrier_chirp, d_twiddles, d_work;
+};
+
 } // namespace
 
 std::unique_ptr<DaftKernel> make_daft_kernel(const Waveform& waveform)
 {
+    if (SymbolAcrossLanes::fits(waveform))
+        return std::make_unique<SymbolAcrossLanes>(waveform);
     return std::make_unique<SymbolPerLane>(waveform);
 }
 

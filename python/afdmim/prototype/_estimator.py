@@ -29,16 +29,18 @@ def estimate_channel(wf: Waveform, pilot: Array, n_taps: int, chips: Array) -> t
     response = demodulate(wf, heard)[:, bins]
     turn_per_symbol = np.tile(_turn(share * reach * wf.symbol_len), (n_taps, 1))
     instants = np.linspace(0, wf.symbol_len, per_symbol + 1)
-    truth = np.kron(np.eye(n_taps), amplitude * _turn(share * reach * instants))
+    truth = amplitude * _turn(share * reach * instants)
 
     y = demodulate(wf, chips)[:, bins]
     knots = np.zeros((n_taps, len(y) * per_symbol + 1), complex)
-    for i in range(len(y)):  # LMMSE from a symbol's pilot and its neighbours'
-        near = range(max(i - 1, 0), min(i + 2, len(y)))
-        model = np.hstack([response * turn_per_symbol ** (j - i) for j in near])
-        gram = model.conj().T @ model + 0.05 * np.eye(model.shape[1])
-        estimate = y[near].ravel() @ np.linalg.solve(gram, model.conj().T @ truth)
-        knots[:, i * per_symbol : (i + 1) * per_symbol + 1] = estimate.reshape(n_taps, -1)
+    for tap, own in enumerate(np.split(np.arange(len(response)), n_taps)):
+        used = np.argsort(-np.linalg.norm(response[own], axis=0))[: 4 * q + 3]
+        for i in range(len(y)):  # LMMSE from a symbol's pilot and its neighbours'
+            near = range(max(i - 1, 0), min(i + 2, len(y)))
+            model = np.hstack([response[:, used] * turn_per_symbol ** (j - i) for j in near])
+            gram = model.conj().T @ model + 0.05 * np.eye(model.shape[1])
+            weights = np.linalg.solve(gram, model[own].conj().T @ truth)
+            knots[tap, i * per_symbol :][: per_symbol + 1] = y[near][:, used].ravel() @ weights
 
     band = reach * wf.symbol_len / per_symbol  # cycles per knot
     noise = _noise_density(knots, band)
