@@ -26,6 +26,10 @@ def four_paths(rng: np.random.Generator) -> list[tuple[Any, ...]]:
     return [(rng.uniform(0, 4), 0.5, rng.uniform(-1, 1) / 256, "rayleigh") for _ in range(4)]
 
 
+def four_still_paths(rng: np.random.Generator) -> list[tuple[Any, ...]]:
+    return [(rng.uniform(0, 4), 0.5, 0, "rayleigh") for _ in range(4)]
+
+
 def four_jakes_paths(rng: np.random.Generator) -> list[tuple[Any, ...]]:
     return [(rng.uniform(0, 4), 0.5, 1 / 256, "jakes") for _ in range(4)]
 
@@ -53,6 +57,7 @@ def pass_through(
     rng: np.random.Generator,
     samples_per_chip: int = 2,
     max_carrier_offset: float = 0.05,
+    with_dc: bool = True,
 ) -> Trial:
     """SNR is the mean burst power, averaged over fading, over the noise in the chip rate."""
     step = samples_per_chip
@@ -66,7 +71,7 @@ def pass_through(
         noise_var=noise_var,
         carrier_offset=carrier_offset,
         clock_offset_ppm=clock_offset_ppm,
-        dc_offset=np.sqrt(power) * rng.uniform() * np.exp(2j * np.pi * rng.uniform()),
+        dc_offset=with_dc * np.sqrt(power) * rng.uniform() * np.exp(2j * np.pi * rng.uniform()),
         seed=rng.integers(2**62),
     )
     lead, level = int(rng.integers(200, 1200)), 10 ** rng.uniform(-3, 0)

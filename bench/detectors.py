@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The detectors and the Monte Carlo link beside dense NumPy."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from gnuradio import afdmim
+from gnuradio.afdmim.simulation import Curve, simulate
+
+from .dense_peers import DenseLink
+from .measure import Row, best_of, microseconds_each
+
+UNIT = "µs/symbol"
+
+
+class Received:
+    """Symbols off the 4-path channel, with new gains for each."""
+
+    def __init__(self, wf: Any, ebn0_db: float, symbols: int) -> None:
+        self.wf, self.noise_var = wf, wf.noise_var(ebn0_db)
+        self.paths = afdmim.Paths.profile("4-path", symbols)
+        bits = np.random.default_rng(0).integers(0, 2, (symbols, wf.bits_per_symbol), np.uint8)
+        sent = afdmim.modulate(wf, afdmim.map_bits(wf, bits))
+        self.y = afdmim.demodulate(wf, afdmim.apply_channel(wf, sent, self.paths, self.noise_var))
+
+    def detect(self, detector: str) -> Callable[[], float]:
+        return microseconds_each(
+            lambda: afdmim.detect(self.wf, self.y, self.paths, self.noise_var, detector),
+            len(self.y),
+        )
+
+    def dense_solve(self, batch: int) -> Callable[[], float]:
+        dense, gains, y = DenseLink(self.wf, "4-path"), self.paths.gains[:batch], self.y[:batch]
+        return microseconds_each(
+            lambda: dense.solve(dense.channels(gains), y, self.noise_var), batch
+        )
+
+
+def mmse() -> Iterator[Row]:
+    for size, symbols, batch, target in [(64, 16384, 64, 150), (1024, 2048, 1, 5000)]:
+        received = Received(afdmim.Waveform(size), 15, symbols)
+        ours, peer = best_of(7, received.detect("mmse"), received.dense_solve(batch))
+        yield Row(f"MMSE, N_F = {size}", ours, peer, UNIT, "dense NumPy solve", peer / ours, target)
+
+
+def ep() -> Iterator[Row]:
+    received = Received(afdmim.Waveform(), 15, 16384)
+    ours, peer = best_of(7, received.detect("ep"), received.detect("mmse"))
+    yield Row("EP, 15 dB", ours, peer, UNIT, "our MMSE", ours / peer, at_most=8)
+
+
+def ml() -> Iterator[Row]:
+    received = Received(afdmim.Waveform(32, 8, 1, 2), 10, 8192)
+    dense = DenseLink(received.wf, "4-path")
+    arguments = received.paths.gains[:8], received.y[:8], dense.responses()
+    ours, peer = best_of(
+        5, received.detect("ml"), microseconds_each(lambda: dense.search(*arguments), 8)
+    )
+    yield Row(
+        "ML, (32,8,1,2), 10 dB", ours, peer, UNIT, "NumPy exhaustive search", peer / ours, 1000
+    )
+
+
+def monte_carlo() -> Iterator[Row]:
+    wf, symbols, rng = afdmim.Waveform(), 1_000_000, np.random.default_rng(0)
+    curve = Curve(wf, ebn0_db=20, min_errors=symbols, max_bits=symbols * wf.bits_per_symbol)
+    dense = DenseLink(wf, "4-path")
+    ours, peer = best_of(
+        3,
+        microseconds_each(lambda: simulate(curve, workers=1), symbols),
+        microseconds_each(
+            lambda: [dense.bit_errors(64, wf.noise_var(20), rng) for _ in range(8)], 512
+        ),
+    )
+    yield Row("Monte Carlo link", ours, peer, UNIT, "dense NumPy link", peer / ours, 100)
+
+    def elapsed(workers: int) -> float:
+        started = time.perf_counter()
+        simulate(curve, workers=workers)
+        return 1e6 * (time.perf_counter() - started) / symbols
+
+    two, one = best_of(4, lambda: elapsed(2), lambda: elapsed(1))
+    yield Row("Monte Carlo link, two cores", two, one, UNIT, "one core, wall clock", one / two, 1.8)
+
+
+def scaling() -> Iterator[Row]:
+    """Time per sample of modulating, demodulating and MMSE detection together."""
+
+    def per_sample(size: int) -> Callable[[], float]:
+        received = Received(afdmim.Waveform(size), 15, 2**22 // size)
+        wf, detect = received.wf, received.detect("mmse")
+        transforms = microseconds_each(
+            lambda: afdmim.demodulate(wf, afdmim.modulate(wf, received.y)), len(received.y)
+        )
+        return lambda: 1e3 * (transforms() + detect()) / size
+
+    sizes = (64, 256, 1024, 4096, 8192)
+    least, *others = best_of(5, *map(per_sample, sizes))
+    for size, cost in zip(sizes[1:], others, strict=True):
+        work, growth = f"modem and MMSE, N_F = {size}", round(math.log2(size) / 6, 2)
+        yield Row(work, cost, least, "ns/sample", "N_F = 64", cost / least, at_most=growth)

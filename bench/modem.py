@@ -1,0 +1,197 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet modem's speed, with 1000-byte packets."""
+
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from gnuradio import afdmim, blocks, gr
+
+from . import modem_peers, trials
+from .flowgraphs import chain
+from .measure import Row, best_of, cpu_seconds
+from .memory import resident_mib
+from .trials import Samples
+
+SIZE, PACKETS, SNR_DB = 1000, 400, 20
+MOBILE, STATIC = afdmim.Link.preset("mobile"), afdmim.Link.preset("static")
+
+
+def payloads(count: int = PACKETS) -> list[bytes]:
+    rng = np.random.default_rng(0)
+    return [rng.bytes(SIZE) for _ in range(count)]
+
+
+def with_noise(samples: Samples, samples_per_chip: int = 1) -> Samples:
+    noise_var = float(np.var(samples)) * samples_per_chip * 10 ** (-SNR_DB / 10)
+    return afdmim.MobileChannel(noise_var=noise_var).process(np.pad(samples, 1000))
+
+
+def back_to_back(link: Any, channel: trials.Channel) -> Samples:
+    """Each burst meets its own draw of the channel and offsets."""
+    transmitter, rng = afdmim.Transmitter(link), np.random.default_rng(0)
+    pieces = []
+    for payload in payloads():
+        burst = transmitter.send(payload)
+        trial = trials.pass_through(burst, channel, SNR_DB, rng, with_dc=False)
+        pieces.append(
+            trial.samples[trial.lead + trial.emulator.latency :][: len(burst)] / trial.level
+        )
+    return np.concatenate(pieces, dtype=np.complex64)
+
+
+def rate_row(work: str, ours: float, peer: float, peer_name: str, target: float | None) -> Row:
+    """From CPU seconds per packet."""
+    rates = (8e-6 * SIZE / seconds for seconds in (ours, peer))
+    return Row(work, *rates, "Mbit/s", peer_name, peer / ours, target)
+
+
+def transmitter() -> Iterator[Row]:
+    data = payloads(2000)
+
+    def ours() -> float:
+        block = afdmim.packet_transmitter(MOBILE)
+        for payload in data:
+            block.send(payload)
+        block.finish()
+        return cpu_seconds(chain(block).run) / block.counters["packets"]
+
+    def peer() -> float:
+        source = blocks.vector_source_b(list(b"".join(data)))
+        return cpu_seconds(chain(source, *modem_peers.ofdm_tx_stages(SIZE)).run) / len(data)
+
+    yield rate_row("packet transmitter block", *best_of(3, ours, peer), "gr-digital ofdm_tx", 2)
+
+
+def receiver_graph(path: str, link: Any, threads: int = 1, repeats: int = 1) -> tuple[Any, Any]:
+    graph, receiver = gr.top_block(), afdmim.packet_receiver(link, threads=threads)
+    source = blocks.file_source(gr.sizeof_gr_complex, path, repeats > 1)
+    head = blocks.head(gr.sizeof_gr_complex, repeats * np.memmap(path, np.complex64, "r").size)
+    graph.connect(source, *[head] * (repeats > 1), receiver)
+    return graph, receiver
+
+
+def mobile_receiver() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        # ofdm_rx loses packets that follow each other without a gap.
+        bursts = np.pad(modem_peers.ofdm_bursts(payloads(100)), ((0, 0), (0, 160)))
+        with_noise(bursts.ravel()).tofile(f"{folder}/ofdm")
+        back_to_back(MOBILE, trials.one_path).tofile(f"{folder}/one path")
+        fading = back_to_back(MOBILE, trials.four_paths)
+        fading.tofile(faded := f"{folder}/four paths")
+
+        def ours(name: str) -> Callable[[], float]:
+            def run() -> float:
+                graph, receiver = receiver_graph(f"{folder}/{name}", MOBILE)
+                return cpu_seconds(graph.run) / receiver.counters["packets"]
+
+            return run
+
+        def peer() -> float:
+            graph, receiver, sink = gr.top_block(), modem_peers.ofdm_rx(), blocks.vector_sink_b()
+            graph.connect(
+                blocks.file_source(gr.sizeof_gr_complex, f"{folder}/ofdm"), receiver, sink
+            )
+            return cpu_seconds(graph.run) / (len(sink.data()) / SIZE)
+
+        flat, hard, theirs = best_of(3, ours("one path"), ours("four paths"), peer)
+        for name, seconds in (("one path", flat), ("four fading paths", hard)):
+            yield rate_row(
+                f"mobile receiver block, {name}", seconds, theirs, "gr-digital ofdm_rx, AWGN", 4
+            )
+
+        def elapsed(threads: int) -> Callable[[], float]:
+            def run() -> float:
+                graph, _ = receiver_graph(faded, MOBILE, threads, repeats=3)
+                started = time.perf_counter()
+                graph.run()
+                return (time.perf_counter() - started) / (3e-6 * len(fading))
+
+            return run
+
+        two, one = (1 / seconds for seconds in best_of(3, elapsed(2), elapsed(1)))
+        yield Row(
+            "mobile receiver block, two threads",
+            two,
+            one,
+            "Msps",
+            "one thread, wall clock",
+            two / one,
+        )
+
+        def resident_after(repeats: int) -> float:
+            graph, _ = receiver_graph(faded, MOBILE, 2, repeats)
+            graph.run()
+            return resident_mib()
+
+        short, long = resident_after(2), resident_after(20)
+        yield Row(
+            "mobile receiver block, 8000 packets",
+            long,
+            short,
+            "MiB",
+            "a tenth as long",
+            long / short,
+            at_most=1.05,
+        )
+
+
+def feed_cost(link: Any, samples: Samples) -> Callable[[], float]:
+    """CPU seconds per packet, or in all if there is none."""
+    receiver = afdmim.Receiver(link)
+
+    def run() -> float:
+        before = receiver.counters["packets"]
+        seconds = cpu_seconds(
+            lambda: [receiver.feed(chunk) for chunk in np.array_split(samples, 50)]
+        )
+        return seconds / max(receiver.counters["packets"] - before, 1)
+
+    return run
+
+
+def static_receiver() -> Iterator[Row]:
+    liquid = modem_peers.Liquid()
+    theirs = with_noise(np.concatenate([liquid.burst(payload) for payload in payloads()]))
+    delivered = liquid.count_packets(theirs)
+    flat, hard, peer = best_of(
+        5,
+        feed_cost(STATIC, back_to_back(STATIC, trials.one_path)),
+        feed_cost(STATIC, back_to_back(STATIC, trials.four_still_paths)),
+        lambda: cpu_seconds(lambda: liquid.count_packets(theirs)) / delivered,
+    )
+    for name, seconds in (("one path", flat), ("four still paths", hard)):
+        yield rate_row(f"static receiver, {name}", seconds, peer, "liquid-dsp, AWGN", 0.5)
+
+
+def search() -> Iterator[Row]:
+    noise = np.random.default_rng(0).standard_normal(2 * 10**7, np.float32).view(np.complex64)
+    for name, link in (("mobile", MOBILE), ("static", STATIC)):
+        idle, busy = best_of(
+            5, feed_cost(link, noise), feed_cost(link, back_to_back(link, trials.one_path))
+        )
+        rates = len(noise) / idle / 1e6, link.burst_len(SIZE) / busy / 1e6
+        yield Row(
+            f"{name} receiver searching noise",
+            *rates,
+            "Msps",
+            "at full load",
+            rates[0] / rates[1],
+            4,
+        )
+
+
+def latency() -> Iterator[Row]:
+    """From handing over a burst's last samples to having its packet; the median."""
+    receiver, delays = afdmim.Receiver(MOBILE), []
+    for burst in np.split(np.roll(back_to_back(MOBILE, trials.four_paths), -16), PACKETS)[1:-1]:
+        receiver.feed(burst[:-256])
+        started = time.perf_counter()
+        if receiver.feed(burst[-256:]):
+            delays.append(1e3 * (time.perf_counter() - started))
+    delay, airtime = float(np.median(delays)), MOBILE.burst_len(SIZE) / 2e3
+    yield Row(
+        "mobile receiver latency", delay, airtime, "ms", "the burst at 2 Msps", delay / airtime
+    )
