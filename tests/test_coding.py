@@ -179,13 +179,14 @@ def test_alist_files_as_people_save_them(tmp_path, encoding):
         ("", "ends where a number of columns"),
         ("99999999999 3", "number of columns = 99999999999"),
         ("7 3\n3 4\n2 2 x", "line 3: column weight = x"),
+        ("1 2 1 21 0 0 0", "number of ones = 0"),
         ("2 1\n2 2\n2 0\n2\n1 1", "row number 1 stands twice"),
         ("2 1\n1 1\n1 0\n1\n1\n0\n2", "alist row = 1"),
         (alist_of(HAMMING) + "5", "goes on"),
         (alist_of(HAMMING.T), "starts with the code length"),
         (alist_of(np.ones((200, 2))), "column weight = 200"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_bad_alist_files_are_explained(tmp_path, text, message):
     with pytest.raises(ValueError, match=message):

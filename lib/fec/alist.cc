@@ -81,8 +81,8 @@ std::vector<int> read_weights(Numbers& numbers, const char* what, int count, int
     for (int& weight : weights)
         weight = numbers.take(what, 0, most);
     const int64_t ones = std::accumulate(weights.begin(), weights.end(), int64_t(0));
-    if (ones > limits::max_code_edges)
-        numbers.fail("number of ones = ", ones, ": must be at most ", limits::max_code_edges);
+    if (ones < 1 || ones > limits::max_code_edges)
+        numbers.fail("number of ones = ", ones, ": must be from 1 to ", limits::max_code_edges);
     return weights;
 }
 

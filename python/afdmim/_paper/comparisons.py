@@ -31,10 +31,10 @@ def against_afdm(study: Study) -> Table:
     for (channel, family), grid in _CODED_GRIDS.items():
         link = (_FAMILIES[family][0], channel, "mmse")
         curves[channel, "uncoded", family] = Curve(
-            *link, "0:50:2.5", min_errors=300, max_bits=4e9, min_ber=1e-7
+            *link, "0:50:2.5", min_errors=150, max_bits=2.5e9, min_ber=1e-7
         )
         curves[channel, "LDPC", family] = Curve(
-            *link, grid, code=LdpcCode("paper"), min_errors=100, max_bits=3e9, min_ber=1e-7
+            *link, grid, code=LdpcCode("paper"), min_errors=50, max_bits=2e9, min_ber=1e-7
         )
     measured = study.measure(curves)
 
@@ -53,7 +53,7 @@ def against_afdm(study: Study) -> Table:
         study.finish(axes, f"{channel}, 2 bit/s/Hz before coding, MMSE", 1e-8)
     study.save(figure)
 
-    points = [p for p in measured["4-path", "uncoded", "AFDM-IM"] if p.frame_errors >= 100]
+    points = [p for p in measured["4-path", "uncoded", "AFDM-IM"] if p.status == "done"]
     shares = ", ".join(
         f"{point.index_bit_errors / point.bit_errors:.0%} at {point.ebn0_db:g} dB"
         for point in (points[0], points[-1])

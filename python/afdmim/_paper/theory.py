@@ -15,7 +15,7 @@ from .study import AFDM, AFDM_IM, CLAIM_HEADER, Study, Table, sizes
 
 def ml_and_bound(study: Study) -> Table:
     wf, grid = Waveform(32, 8, 1, 2), np.arange(0, 40.5, 1)
-    depth: dict[str, Any] = {"min_errors": 200, "max_bits": 1.5e8, "min_ber": 3e-6}
+    depth: dict[str, Any] = {"min_errors": 200, "max_bits": 8e7, "min_ber": 1e-5}
     measured = study.measure(
         {paths: Curve(wf, f"{paths}-path", "ml", "0:35:2.5", **depth) for paths in (2, 3, 4)}
     )
