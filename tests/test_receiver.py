@@ -81,6 +81,7 @@ def test_packet_reports_the_true_offsets_snr_and_channel(simd, rng, sign):
     assert np.mean(packet.channel[:, main + 3] / packet.channel[:, main]) == pytest.approx(
         0.3j, abs=0.03
     )
+    assert abs(packet.channel[:, main].mean()) > 0.95 * abs(packet.channel[:, main]).mean()
     assert np.mean(abs(packet.equalized) > 0.6) == pytest.approx(0.75, abs=0.02)
 
 

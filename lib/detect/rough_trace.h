@@ -2,7 +2,8 @@
 #pragma once
 
 #include "detect/taps.h"
-#include "simd/fft.h"
+#include "simd/small_dft.h"
+#include "support/phasor.h"
 
 AFDMIM_SIMD_BEGIN
 
@@ -11,7 +12,7 @@ AFDMIM_SIMD_BEGIN
 class RoughTrace
 {
 public:
-    explicit RoughTrace(int size) : d_size(size), d_fft(grid)
+    explicit RoughTrace(int size) : d_size(size)
     {
         for (int i = 0; i < grid * grid; ++i)
             d_turns.push_back(Sample(phasor(-double(i) / (grid * grid))));
@@ -28,7 +29,8 @@ public:
             for (int l = 0; l <= taps.spread(); ++l)
                 add_product(folded[l % grid], convert<F32>(entries[l]),
                             scalar(d_turns[l * offset % (grid * grid)]));
-            const C32* response = d_fft.run(folded);
+            C32 response[grid];
+small_dft<false, grid>(folded, response);
             for (int k = 0; k < grid; ++k)
                 total += 1 / (norm(response[k]) + lambda);
         }
@@ -38,7 +40,6 @@ public:
 private:
     static constexpr int grid = 16;
     int d_size;
-    Fft d_fft;
     std::vector<Sample> d_turns;
 };
 

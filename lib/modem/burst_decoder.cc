@@ -63,21 +63,17 @@ void BurstDecoder::sample(const Sync& sync, int first_symbol, int end_symbol, Se
     segment.first_symbol = first_symbol;
     segment.n_symbols = end_symbol - first_symbol;
     const size_t count = segment.n_symbols * length;
-    d_sampler.sample(sync.advanced(double(first_symbol * length * d_format.link.samples_per_chip)),
-                     count, grow(segment.chips, padded(count, filter_run)));
+    segment.sync = sync.advanced(double(first_symbol * length * d_format.link.samples_per_chip));
+    d_sampler.sample(segment.sync, count, grow(segment.chips, padded(count, filter_run)));
     d_format.flip_signs(first_symbol, segment.n_symbols, segment.chips.data());
 }
 
-//! Steers the carrier to the paths' mean Doppler, with its phase unbroken at the segment's end,
-//! and the timing by `lateness` chips, and by whole chips where the paths are off centre.
+//! Steers the carrier to the paths' mean Doppler, and the timing by `lateness` chips, and by
+//! whole chips where the paths are off centre.
 Sync BurstDecoder::recentered(Sync sync, const Segment& segment, double lateness) const
 {
     const int step = d_format.link.samples_per_chip, n_taps = segment.track.n_taps;
-    const double turn = mean_rotation(segment.track) / (d_design.grid.spacing * step);
-    const double elapsed = double(segment.first_symbol + segment.n_symbols - 1) *
-                           d_format.link.waveform.symbol_len() * step;
-    sync.frequency += turn;
-    sync.phase -= turn * elapsed;
+    sync.frequency += mean_rotation(segment.track) / (d_design.grid.spacing * step);
 
     const double off_center =
         profile_middle(segment.tap_powers.data(), n_taps) - 0.5 * (n_taps - 1);
@@ -227,6 +223,7 @@ void BurstDecoder::reestimate(const Header& header, const BlockPlan& plan)
 void BurstDecoder::describe(const BlockPlan& plan, Packet& packet) const
 {
     const int per_symbol = d_design.grid.per_symbol;
+    const double knot_samples = d_design.grid.spacing * d_format.link.samples_per_chip;
     packet.n_taps = d_format.layout.n_taps;
     packet.channel_step = d_design.grid.spacing;
     packet.channel.resize(plan.n_symbols * per_symbol * packet.n_taps);
@@ -237,9 +234,13 @@ void BurstDecoder::describe(const BlockPlan& plan, Packet& packet) const
         const auto [first, end] = own_symbols(index, plan);
         signal += segment.power * (end - first);
         noise += segment.noise_var * (end - first);
-        for (int knot = per_symbol; knot < (1 + end - first) * per_symbol; ++knot)
+        // Each segment had its own carrier removed; the rows have the packet's.
+        const Sync start = segment.sync.advanced(per_symbol * knot_samples);
+        auto carrier = phasor(start.phase - packet.carrier_offset * (start.position - packet.start));
+        const auto turn = phasor((start.frequency - packet.carrier_offset) * knot_samples);
+        for (int knot = per_symbol; knot < (1 + end - first) * per_symbol; ++knot, carrier *= turn)
             for (int delay = 0; delay < packet.n_taps; ++delay)
-                *row++ = segment.track.tap(delay)[knot];
+                *row++ = segment.track.tap(delay)[knot] * Sample(carrier);
     }
     packet.snr_db = 10 * std::log10(signal / noise);
 

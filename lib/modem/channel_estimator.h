@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/capture.h"
 #include "modem/denoiser.h"
 #include "modem/pilot_estimator.h"
 
@@ -24,6 +25,7 @@ struct ReceiverDesign {
 //! A run of symbols that is sampled at one timing and carrier offset, and its channel.
 struct Segment {
     int first_symbol = 0, n_symbols = 0; //!< counted from the header's first
+    Sync sync{}; //!< of its first chip
     std::vector<Sample> chips;           //!< (n_symbols, symbol_len), signs undone
     TapTrack track;
     std::vector<float> tap_powers;

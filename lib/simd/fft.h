@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "simd/complex.h"
+#include "simd/small_dft.h"
 #include "support/phasor.h"
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -18,12 +19,14 @@ AFDMIM_SIMD_BEGIN
 class Fft
 {
 public:
-    explicit Fft(int size) : d_size(size), d_spare(size)
+    explicit Fft(int size) : d_size(size), d_spare(size), d_other(size)
     {
         int rest = size;
-        for (int radix : {4, 2, 3, 5, 7, 11, largest_radix})
+        for (int radix : {8, 4, 2, 3, 5, 7, 11, largest_radix})
             for (; rest % radix == 0; rest /= radix)
                 d_radices.push_back(radix);
+        if (d_radices.size() > 2 && d_radices[1] == 8) // transform() wants 8 at both ends
+            std::swap(d_radices[1], d_radices.back());
         if (rest > 1) {
             d_bluestein = std::make_unique<Bluestein>(size);
             return;
@@ -36,21 +39,25 @@ public:
     template <bool Inverse = false>
     C32* run(C32* data)
     {
-        if (d_bluestein)
-            return convolve<Inverse>(data);
-        C32* spare = d_spare.data();
-        int stride = 1;
-        for (int radix : d_radices) {
-            if (radix == 4)
-                radix4<Inverse>(data, stride, spare);
-            else if (radix == 2)
-                radix2<Inverse>(data, stride, spare);
-            else
-                any_radix<Inverse>(radix, data, stride, spare);
-            std::swap(data, spare);
-            stride *= radix;
+        return d_bluestein ? convolve<Inverse>(data) : passes<Inverse>(data, 0, d_radices.size());
+    }
+
+    //! Takes element i from read(i) and, once all are read, gives result k to write(k, value).
+    //! For multiples of 64 both are folded into the outer passes, which saves two trips to memory.
+    template <bool Inverse, class Read, class Write>
+    AFDMIM_INLINE void transform(Read read, Write write)
+    {
+        C32* data = d_other.data();
+        if (d_size % 64 == 0 && !d_bluestein) {
+            pass<Inverse, 8>(1, read, Writer{data});
+            last_pass<Inverse>(passes<Inverse>(data, 1, d_radices.size() - 1), write);
+            return;
         }
-        return data;
+        for (int i = 0; i < d_size; ++i)
+            data[i] = read(i);
+        data = run<Inverse>(data);
+        for (int k = 0; k < d_size; ++k)
+            write(k, data[k]);
     }
 
 private:
@@ -97,40 +104,64 @@ private:
         return data;
     }
 
-    template <bool Inverse>
-    void radix4(const C32* __restrict in, int stride, C32* __restrict out) const
-    {
-        const int quarter = d_size / 4;
-        for (int start = 0; start < quarter; start += stride) {
-            const auto w1 = factor<Inverse>(d_roots[start]);
-            const auto w2 = factor<Inverse>(d_roots[2 * start]);
-            const auto w3 = factor<Inverse>(d_roots[3 * start]);
-            const C32* x = in + start;
-            C32* y = out + 4 * start;
-            for (int q = 0; q < stride; ++q, ++x, ++y) {
-                const C32 a = x[0], b = x[quarter], c = x[2 * quarter], d = x[3 * quarter];
-                const C32 even = a + c, odd = b + d, across = a - c, turn = Inverse ? d - b : b - d;
-                const C32 y1{across.re + turn.im, across.im - turn.re}, y2 = even - odd;
-                const C32 y3{across.re - turn.im, across.im + turn.re};
-                y[0] = even + odd;
-                y[stride] = start ? y1 * w1 : y1;
-                y[2 * stride] = start ? y2 * w2 : y2;
-                y[3 * stride] = start ? y3 * w3 : y3;
-            }
-        }
-    }
+    struct Reader {
+        const C32* data;
+        AFDMIM_INLINE C32 operator()(int i) const { return data[i]; }
+    };
+
+    struct Writer {
+        C32* data;
+        AFDMIM_INLINE void operator()(int i, const C32& value) const { data[i] = value; }
+    };
 
     template <bool Inverse>
-    void radix2(const C32* __restrict in, int stride, C32* __restrict out) const
+    C32* passes(C32* data, size_t first, size_t end)
     {
-        const int half = d_size / 2;
-        for (int start = 0; start < half; start += stride) {
-            const auto w = factor<Inverse>(d_roots[start]);
+        C32* spare = d_spare.data();
+        int stride = first ? d_radices[0] : 1;
+        for (size_t i = first; i < end; stride *= d_radices[i++], std::swap(data, spare))
+            if (d_radices[i] == 8)
+                pass<Inverse, 8>(stride, Reader{data}, Writer{spare});
+            else if (d_radices[i] == 4)
+                pass<Inverse, 4>(stride, Reader{data}, Writer{spare});
+            else if (d_radices[i] == 2)
+                pass<Inverse, 2>(stride, Reader{data}, Writer{spare});
+            else
+                any_radix<Inverse>(d_radices[i], data, stride, spare);
+        return data;
+    }
+
+    template <bool Inverse, int Radix, class Read, class Write>
+    void pass(int stride, Read read, Write write) const
+    {
+        const int part = d_size / Radix;
+        const Sample* roots = d_roots.data();
+        for (int start = 0; start < part; start += stride)
             for (int q = 0; q < stride; ++q) {
-                const C32 a = in[start + q], b = in[half + start + q];
-                out[2 * start + q] = a + b;
-                out[2 * start + stride + q] = start ? (a - b) * w : a - b;
+                C32 x[Radix], y[Radix];
+#pragma GCC unroll 8
+                for (int k = 0; k < Radix; ++k)
+                    x[k] = read(start + q + k * part);
+                small_dft<Inverse, Radix>(x, y);
+#pragma GCC unroll 8
+                for (int j = 0; j < Radix; ++j)
+                    write(Radix * start + j * stride + q, j ? y[j] * factor<Inverse>(roots[j * start]) : y[j]);
             }
+    }
+
+    template <bool Inverse, class Write>
+    void last_pass(const C32* in, Write write) const
+    {
+        const int part = d_size / 8;
+        for (int q = 0; q < part; ++q) {
+            C32 x[8], y[8];
+#pragma GCC unroll 8
+            for (int k = 0; k < 8; ++k)
+                x[k] = in[q + k * part];
+            small_dft<Inverse, 8>(x, y);
+#pragma GCC unroll 8
+            for (int j = 0; j < 8; ++j)
+                write(q + j * part, y[j]);
         }
     }
 
@@ -155,7 +186,7 @@ private:
     int d_size;
     std::vector<int> d_radices;
     std::vector<Sample> d_roots; // exp(-j 2 pi i / size)
-    Buffer<C32> d_spare;
+    Buffer<C32> d_spare, d_other;
     std::unique_ptr<Bluestein> d_bluestein;
 };
 

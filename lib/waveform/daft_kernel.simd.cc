@@ -68,8 +68,7 @@ public:
 
     explicit SymbolAcrossLanes(const Waveform& waveform)
         : d_size(waveform.n_carriers()), d_height(d_size / width),
-          d_prefix(prefix_phases(waveform)), d_column_fft(d_height), d_row_fft(width),
-          d_time_chirp(d_height), d_carrier_chirp(d_height), d_twiddles(d_height), d_work(d_height)
+          d_prefix(prefix_phases(waveform)), d_column_fft(d_height), d_time_chirp(d_height), d_carrier_chirp(d_height), d_twiddles(d_height), d_work(d_height)
     {
         for (int n = 0; n < d_size; ++n) {
             const auto set = [&](Buffer<C32>& table, std::complex<double> value) {
@@ -86,7 +85,7 @@ public:
     {
         const size_t prefix = d_prefix.size();
         for (; n_symbols--; carriers += d_size, samples += prefix + d_size) {
-            transform<true>(carriers, d_carrier_chirp, d_time_chirp, samples + prefix);
+            transform<true>(carriers, d_carrier_chirp.data(), d_time_chirp.data(), samples + prefix);
             for (size_t n = 0; n < prefix; ++n)
                 samples[n] = samples[d_size + n] * d_prefix[n];
         }
@@ -95,44 +94,56 @@ public:
     void demodulate(const Sample* samples, size_t n_symbols, Sample* carriers) override
     {
         for (; n_symbols--; samples += d_prefix.size() + d_size, carriers += d_size)
-            transform<false>(samples + d_prefix.size(), d_time_chirp, d_carrier_chirp, carriers);
+            transform<false>(samples + d_prefix.size(), d_time_chirp.data(), d_carrier_chirp.data(), carriers);
     }
 
 private:
     template <bool Inverse>
-    void transform(const Sample* in, const Buffer<C32>& before, const Buffer<C32>& after,
-                   Sample* out)
+    static AFDMIM_INLINE C32 apply(const C32& z, const C32& factor) { return z * (Inverse ? conj(factor) : factor); }
+
+    template <bool Inverse>
+    void transform(const Sample* in, const C32* before, const C32* after, Sample* out)
     {
-        const auto apply = [](const C32& z, const C32& factor) {
-            return z * (Inverse ? conj(factor) : factor);
-        };
-        for (int row = 0; row < d_height; ++row)
-            d_work[row] = apply(load_samples(in + row * width), before[row]);
-        const C32* columns = d_column_fft.run<Inverse>(d_work.data());
-        for (int first = 0; first < d_height; first += width) {
-            F32 re[width], im[width];
-#pragma GCC unroll 16
-            for (int i = 0; i < width; ++i) {
-                const C32 z = apply(columns[first + i], d_twiddles[first + i]);
-                re[i] = z.re, im[i] = z.im;
-            }
-            transpose(re);
-            transpose(im);
-            C32 rows[width];
+        const int height = d_height;
+        const C32* twiddles = d_twiddles.data();
+        C32* columns = d_work.data();
+        const auto read = [=](int row) { return apply<Inverse>(load_samples(in + row * width), before[row]); };
+        const auto write = [=](int row, const C32& z) { columns[row] = apply<Inverse>(z, twiddles[row]); };
+        C32 x[width], y[width];
+        if (height == width) {
 #pragma GCC unroll 16
             for (int i = 0; i < width; ++i)
-                rows[i] = {re[i], im[i]};
-            const C32* spectrum = d_row_fft.run<Inverse>(rows);
+                x[i] = read(i);
+            small_dft<Inverse, width>(x, y);
+#pragma GCC unroll 16
+            for (int i = 0; i < width; ++i)
+                write(i, y[i]);
+        } else {
+            d_column_fft.transform<Inverse>(read, write);
+        }
+
+        for (int first = 0; first < height; first += width) {
+            F32 re[width], im[width];
+#pragma GCC unroll 16
+            for (int i = 0; i < width; ++i)
+                re[i] = columns[first + i].re, im[i] = columns[first + i].im;
+            transpose(re);
+            transpose(im);
+#pragma GCC unroll 16
+            for (int i = 0; i < width; ++i)
+                x[i] = {re[i], im[i]};
+            small_dft<Inverse, width>(x, y);
+#pragma GCC unroll 16
             for (int i = 0; i < width; ++i) {
-                const int at = i * d_height + first;
-                store_samples(out + at, apply(spectrum[i], after[at / width]));
+                const size_t at = i * height + first;
+                store_samples(out + at, apply<Inverse>(y[i], after[at / width]));
             }
         }
     }
 
     int d_size, d_height;
     std::vector<Sample> d_prefix;
-    Fft d_column_fft, d_row_fft;
+    Fft d_column_fft;
     Buffer<C32> d_time_chirp, d_carrier_chirp, d_twiddles, d_work;
 };
 

@@ -11,7 +11,7 @@ class LaneDaft
 {
 public:
     explicit LaneDaft(const Waveform& waveform)
-        : d_size(waveform.n_carriers()), d_fft(d_size), d_work(d_size)
+        : d_size(waveform.n_carriers()), d_fft(d_size)
     {
         for (int n = 0; n < d_size; ++n) {
             d_time_chirp.push_back(Sample(chirp(waveform.c1(), n)));
@@ -21,20 +21,16 @@ public:
 
     void forward(const C32* samples, C32* carriers)
     {
-        for (int n = 0; n < d_size; ++n)
-            d_work[n] = samples[n] * scalar(d_time_chirp[n]);
-        const C32* spectrum = d_fft.run(d_work.data());
-        for (int m = 0; m < d_size; ++m)
-            carriers[m] = spectrum[m] * scalar(d_carrier_chirp[m]);
+        const Sample *before = d_time_chirp.data(), *after = d_carrier_chirp.data();
+        d_fft.transform<false>([=](int n) { return samples[n] * scalar(before[n]); },
+                               [=](int m, const C32& z) { carriers[m] = z * scalar(after[m]); });
     }
 
     void inverse(const C32* carriers, C32* samples)
     {
-        for (int m = 0; m < d_size; ++m)
-            d_work[m] = carriers[m] * conj(scalar(d_carrier_chirp[m]));
-        const C32* signal = d_fft.run<true>(d_work.data());
-        for (int n = 0; n < d_size; ++n)
-            samples[n] = signal[n] * conj(scalar(d_time_chirp[n]));
+        const Sample *before = d_carrier_chirp.data(), *after = d_time_chirp.data();
+        d_fft.transform<true>([=](int m) { return carriers[m] * conj(scalar(before[m])); },
+                              [=](int n, const C32& z) { samples[n] = z * conj(scalar(after[n])); });
     }
 
     Fft& fft() { return d_fft; }
@@ -43,7 +39,6 @@ public:
 private:
     int d_size;
     Fft d_fft;
-    Buffer<C32> d_work;
     std::vector<Sample> d_time_chirp, d_carrier_chirp;
 };
 
