@@ -32,11 +32,13 @@ public:
         return power;
     }
 
-    void read(const Symbols& in, const Rows& rows)
+    //! power(row) is that symbol's channel_power().
+    template <class Power>
+    void read(const Symbols& in, const Rows& rows, Power power)
     {
         F32 power_scale{}, noise{};
         for (int lane = 0; lane < width; ++lane) {
-            const double inverse = 1 / channel_power(in, rows.index[lane]);
+            const double inverse = 1 / power(rows.index[lane]);
             power_scale[lane] = float(std::sqrt(inverse));
             // The floor stands for the rounding of complex64 input.
             noise[lane] = float(std::clamp(in.noise_vars[rows.index[lane]] * inverse, 1e-13, 1e20));

@@ -32,17 +32,20 @@ public:
     void detect(Algorithm algorithm, const Symbols& in, const Detection& out) override
     {
         [[maybe_unused]] const FlushDenormals flush;
-        for (size_t first = 0; first < in.count; first += group_size)
+        for (size_t first = 0; first < in.count; first += group_size) {
+            const size_t end = std::min(first + group_size, in.count);
+            for (size_t row = first; row < end; ++row)
+                d_channel_powers[row - first] = d_batch.channel_power(in, row);
             for (bool precise : {false, true}) {
                 d_pending.clear();
-                for (size_t row = first; row < std::min(first + group_size, in.count); ++row)
+                for (size_t row = first; row < end; ++row)
                     if (needs_double(in, row) == precise)
                         d_pending.push_back(row);
                 for (int round = 1; !d_pending.empty(); ++round) {
                     d_unsettled = 0;
                     for (size_t i = 0; i < d_pending.size(); i += width) {
                         const Rows rows = Rows::listed(&d_pending[i], d_pending.size() - i);
-                        d_batch.read(in, rows);
+                        d_batch.read(in, rows, [&](size_t row) { return d_channel_powers[row - first]; });
                         if (algorithm == Algorithm::ep)
                             ep_round(round, in, precise, rows, out);
                         else
@@ -51,13 +54,14 @@ public:
                     d_pending.resize(d_unsettled);
                 }
             }
+        }
     }
 
 private:
     bool needs_double(const Symbols& in, size_t row) const
     {
         return in.noise_vars[row] < LinearEstimator::least_single_precision_noise * d_power *
-                                        d_batch.channel_power(in, row);
+                                        d_channel_powers[row % group_size];
     }
 
     //! The prior mean before any decision: the pilots, or null for none.
@@ -191,6 +195,7 @@ private:
     std::vector<size_t> d_pending; // rows in this round; the first d_unsettled go on to the next
     size_t d_unsettled = 0;
     std::vector<Sample> d_priors; // (group_size, n_carriers)
+    double d_channel_powers[group_size] = {};
     float d_prior_vars[group_size] = {}, d_first_noise[group_size] = {};
 };
 

@@ -26,7 +26,7 @@ public:
         size_t gave_up = 0;
         for (size_t first = 0; first < in.count; first += width) {
             const Rows rows = Rows::consecutive(first, in.count);
-            d_batch.read(in, rows);
+            d_batch.read(in, rows, [&](size_t row) { return d_batch.channel_power(in, row); });
             d_taps.set(d_batch.gains.data(), in.delays);
             // Any lambda gives the same answer. The floor keeps a singular channel's factor sound;
             // the MMSE value prunes best, but only where it leaves every point's cost alike.

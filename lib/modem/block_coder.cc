@@ -2,6 +2,7 @@
 #include "modem/block_coder.h"
 
 #include "modem/sequences.h"
+#include "support/grow.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -95,29 +96,31 @@ void BlockCoder::encode(const uint8_t* info, uint8_t* sent)
                    [words](uint32_t source, uint8_t flip) { return words[source] ^ flip; });
 }
 
-size_t BlockCoder::decode(const float* llrs, uint8_t* info)
+bool BlockCoder::decode(const float* llrs, uint8_t* info, const std::function<bool()>& accept)
 {
     const BlockPlan& plan = *d_plan;
-    d_llrs.assign(plan.n_words * plan.word_len, 0);
+    const size_t n_coded = plan.n_words * plan.word_len;
+    float* combined = grow_zeroed(d_llrs, n_coded);
     for (size_t i = 0; i < plan.n_sent; ++i)
-        d_llrs[d_source[i]] += llrs[i] * float(1 - 2 * d_scrambler[i]);
-    if (!d_code) {
-        std::transform(d_llrs.begin(), d_llrs.end(), info, [](float llr) { return llr > 0; });
-        return 0;
-    }
+        combined[d_source[i]] += llrs[i] * float(1 - 2 * d_scrambler[i]);
 
+    uint8_t* next = info;
     for (size_t word = 0; word < plan.n_words; ++word) {
-        float* first = &d_llrs[word * plan.word_len];
-        std::fill(first + plan.info_in_word(word), first + plan.word_info, known_zero);
+        float* first = combined + word * plan.word_len;
+        float* shortened = first + plan.info_in_word(word);
+        next = std::transform(first, shortened, next, [](float llr) { return llr > 0; });
+        std::fill(shortened, first + plan.word_info, known_zero);
     }
-    d_posterior.resize(d_llrs.size());
-    LdpcDecoder& decoder =
-        d_decoders.try_emplace(d_code, *d_code, decoder_iterations).first->second;
-    const size_t failed =
-        decoder.decode(d_llrs.data(), plan.n_words, d_info.data(), d_posterior.data());
+    if (accept())
+        return true;
+    if (!d_code)
+        return false;
+
+    LdpcDecoder& decoder = d_decoders.try_emplace(d_code, *d_code, decoder_iterations).first->second;
+    decoder.decode(combined, plan.n_words, d_info.data(), grow(d_posterior, n_coded));
     for (size_t word = 0; word < plan.n_words; ++word)
         info = std::copy_n(&d_info[word * plan.word_info], plan.info_in_word(word), info);
-    return failed;
+    return accept();
 }
 
 void BlockCoder::posterior(float* llrs) const

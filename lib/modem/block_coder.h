@@ -4,6 +4,7 @@
 #include <gnuradio/afdmim/ldpc.h>
 
 #include <array>
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -41,9 +42,10 @@ public:
 
     //! n_info bits -> n_sent bits.
     void encode(const uint8_t* info, uint8_t* sent);
-    //! n_sent LLRs -> n_info bits. Returns how many codewords fail their checks.
-    size_t decode(const float* llrs, uint8_t* info);
-    //! The decoder's belief in each sent bit, after decode().
+    //! n_sent LLRs -> n_info bits, and whether accept() takes them. It is first offered the bits as
+    //! received, since at high SNR that saves running the decoder.
+    bool decode(const float* llrs, uint8_t* info, const std::function<bool()>& accept);
+    //! The decoder's belief in each sent bit, after a decode() that failed.
     void posterior(float* llrs) const;
 
 private:

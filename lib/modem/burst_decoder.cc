@@ -91,9 +91,9 @@ std::optional<Burst> BurstDecoder::read_header(const Capture& capture, const Loc
     d_estimator.from_pilots(segment);
     d_header_demodulator.demodulate(segment, 0, n_symbols, header_slack,
                                     grow(d_llrs, d_format.header_plan.n_sent), nullptr);
-    d_header_coder.decode(d_llrs.data(), grow(d_bits, Header::n_bits));
-    const auto header = Header::read(d_bits.data());
-    if (!header)
+    uint8_t bits[Header::n_bits];
+    std::optional<Header> header;
+    if (!d_header_coder.decode(d_llrs.data(), bits, [&] { return bool(header = Header::read(bits)); }))
         return std::nullopt;
 
     const double lateness = fractional_lateness(segment.track, 0, segment.track.n_knots);
@@ -111,10 +111,9 @@ std::optional<Packet> BurstDecoder::read_payload(const Capture& capture, const B
     d_sampler.set_capture(capture.within(burst.first, burst.end), !truth);
     d_payload_coder.use(plan);
     demodulate_all(burst, plan, truth, packet);
-    for (int attempt = 0;; ++attempt) {
-        d_payload_coder.decode(d_llrs.data(), grow(d_bits, plan.n_sent));
-        if (burst.header.read_payload(d_bits.data(), packet.payload))
-            break;
+    uint8_t* bits = grow(d_bits, plan.n_sent);
+    const auto crc_holds = [&] { return burst.header.read_payload(bits, packet.payload); };
+    for (int attempt = 0; !d_payload_coder.decode(d_llrs.data(), bits, std::ref(crc_holds)); ++attempt) {
         if (truth || attempt == most_reestimates)
             return std::nullopt;
         reestimate(burst.header, plan);

@@ -16,6 +16,8 @@ constexpr int window_end = preamble_len + 6;
 //! A preamble at SNR s measures about s / (1 + s); noise has a deviation of 1 / 15.5, so it
 //! passes this threshold in about one window of 25,000.
 constexpr float threshold = 0.205f;
+//! Each half must measure this much alone, which spares most side lobes a costly check.
+constexpr float half_threshold = 0.13f;
 //! A peak is reported after hold_blocks without a higher one. Until shadow_blocks it then hides
 //! peaks below shadow_height of its own, such as its side lobe half a preamble later.
 constexpr int hold_blocks = 4, shadow_blocks = 18;
@@ -71,8 +73,10 @@ void BurstSearch::judge(size_t newest, std::deque<Trigger>& triggers)
         }
         return correlation * (0.5f / energy);
     };
-    const Sample measure = half(newest - history) - half(newest + 1 - half_blocks);
-    if (std::norm(measure) > std::max(d_peak, threshold * threshold)) {
+    const Sample early = half(newest - history), late = -half(newest + 1 - half_blocks);
+    const Sample measure = early + late;
+    if (std::norm(measure) > std::max(d_peak, threshold * threshold) &&
+        2 * std::min((early / measure).real(), (late / measure).real()) * std::abs(measure) > half_threshold) {
         d_peak = std::norm(measure);
         d_blocks_since_peak = 0;
         d_candidate = {d_position - window_end * d_step,

@@ -34,7 +34,8 @@ private:
     Daft* d_dft = nullptr;
     std::map<int, Daft> d_dfts;
     std::vector<Sample> d_rows, d_spectra, d_adjoint, d_covariance, d_basis;
-    std::vector<float> d_window, d_powers, d_smoothed;
+    std::map<int, std::vector<float>> d_windows; // by length
+    std::vector<float> d_powers, d_smoothed;
 };
 
 } // namespace gr::afdmim

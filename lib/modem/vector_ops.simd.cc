@@ -161,37 +161,41 @@ void decimate(const Sample* in, const float* taps, int n_taps, int step, size_t 
     }
 }
 
-template <int Rows>
-AFDMIM_INLINE void multiply_tile(const Sample* a, size_t a_stride, const Sample* b, size_t b_stride,
-                                 int inner, Sample* c, size_t c_stride)
+template <int Rows, int Vectors>
+AFDMIM_INLINE void multiply_tile(Strided<const Sample> a, Strided<const Sample> b, int inner, Strided<Sample> c)
 {
-    F32 by_real[Rows] = {}, by_imaginary[Rows] = {};
-    for (int k = 0; k < inner; ++k) {
-        const F32 values = load<F32>(b + k * b_stride);
-        for (int r = 0; r < Rows; ++r) {
-            const auto weight = scalar(a[r * a_stride + k]);
-            by_real[r] += weight.re * values;
-            by_imaginary[r] += weight.im * values;
-        }
-    }
+    F32 by_real[Rows][Vectors] = {}, by_imaginary[Rows][Vectors] = {};
+    for (int k = 0; k < inner; ++k)
+        for (int r = 0; r < Rows; ++r)
+            for (int v = 0; v < Vectors; ++v) {
+                const auto weight = scalar(a.data[r * a.stride + k]);
+                const F32 values = load<F32>(b.data + k * b.stride + v * pairs);
+                by_real[r][v] += weight.re * values;
+                by_imaginary[r][v] += weight.im * values;
+            }
     const F32 signs = convert<F32>(I32(lane_index() & 1) * 2 - 1);
     for (int r = 0; r < Rows; ++r)
-        store(c + r * c_stride,
-              by_real[r] + signs * shuffle<SwapParts>(by_imaginary[r], by_imaginary[r]));
+        for (int v = 0; v < Vectors; ++v)
+            store(c.data + r * c.stride + v * pairs,
+                  by_real[r][v] + signs * shuffle<SwapParts>(by_imaginary[r][v], by_imaginary[r][v]));
 }
 
-void multiply(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner, int columns,
-              Strided<Sample> c)
+//! Tiles as tall as the registers allow, then ever shorter ones for the rows that remain.
+template <int Vectors, int Rows = (width == 16 ? 5 : 3)>
+AFDMIM_INLINE void multiply_columns(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner, Strided<Sample> c)
 {
-    for (int j = 0; j < columns; j += pairs) {
-        int i = 0;
-        for (; i + 4 <= rows; i += 4)
-            multiply_tile<4>(a.data + i * a.stride, a.stride, b.data + j, b.stride, inner,
-                             c.data + i * c.stride + j, c.stride);
-        for (; i < rows; ++i)
-            multiply_tile<1>(a.data + i * a.stride, a.stride, b.data + j, b.stride, inner,
-                             c.data + i * c.stride + j, c.stride);
-    }
+    for (; rows >= Rows; rows -= Rows, a.data += Rows * a.stride, c.data += Rows * c.stride)
+        multiply_tile<Rows, Vectors>(a, b, inner, c);
+    if constexpr (Rows > 1)
+        multiply_columns<Vectors, Rows / 2>(a, b, rows, inner, c);
+}
+
+void multiply(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner, int columns, Strided<Sample> c)
+{
+    for (; columns >= 2 * pairs; columns -= 2 * pairs, b.data += 2 * pairs, c.data += 2 * pairs)
+        multiply_columns<2>(a, b, rows, inner, c);
+    if (columns)
+        multiply_columns<1>(a, b, rows, inner, c);
 }
 
 //! Every pair of lanes gets the sum of all the interleaved samples.

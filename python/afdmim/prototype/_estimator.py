@@ -57,7 +57,7 @@ def _noise_density(knots: Array, band: float) -> float:
     window = np.hanning(n_knots + 2)[1:-1]
     reach = int(0.95 * band * size)
     spectra = np.fft.fft(knots * window / np.linalg.norm(window), size)
-    cells = abs(spectra[:, np.arange(-reach, reach + 1, size // n_knots)]) ** 2
+    cells = abs(spectra[:, np.arange(-reach, reach + 1, max(size // n_knots, size // 128))]) ** 2
     noise = np.quantile(cells, 0.25) / 0.288
     for _ in range(3):
         noise = cells[cells <= 2 * noise].mean() / 0.687
