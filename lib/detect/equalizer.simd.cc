@@ -45,7 +45,8 @@ public:
                     d_unsettled = 0;
                     for (size_t i = 0; i < d_pending.size(); i += width) {
                         const Rows rows = Rows::listed(&d_pending[i], d_pending.size() - i);
-                        d_batch.read(in, rows, [&](size_t row) { return d_channel_powers[row - first]; });
+                        d_batch.read(in, rows,
+                                     [&](size_t row) { return d_channel_powers[row - first]; });
                         if (algorithm == Algorithm::ep)
                             ep_round(round, in, precise, rows, out);
                         else

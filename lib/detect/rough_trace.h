@@ -30,7 +30,7 @@ public:
                 add_product(folded[l % grid], convert<F32>(entries[l]),
                             scalar(d_turns[l * offset % (grid * grid)]));
             C32 response[grid];
-small_dft<false, grid>(folded, response);
+            small_dft<false, grid>(folded, response);
             for (int k = 0; k < grid; ++k)
                 total += 1 / (norm(response[k]) + lambda);
         }

@@ -116,7 +116,8 @@ bool BlockCoder::decode(const float* llrs, uint8_t* info, const std::function<bo
     if (!d_code)
         return false;
 
-    LdpcDecoder& decoder = d_decoders.try_emplace(d_code, *d_code, decoder_iterations).first->second;
+    LdpcDecoder& decoder =
+        d_decoders.try_emplace(d_code, *d_code, decoder_iterations).first->second;
     decoder.decode(combined, plan.n_words, d_info.data(), grow(d_posterior, n_coded));
     for (size_t word = 0; word < plan.n_words; ++word)
         info = std::copy_n(&d_info[word * plan.word_info], plan.info_in_word(word), info);

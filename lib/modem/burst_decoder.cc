@@ -93,7 +93,8 @@ std::optional<Burst> BurstDecoder::read_header(const Capture& capture, const Loc
                                     grow(d_llrs, d_format.header_plan.n_sent), nullptr);
     uint8_t bits[Header::n_bits];
     std::optional<Header> header;
-    if (!d_header_coder.decode(d_llrs.data(), bits, [&] { return bool(header = Header::read(bits)); }))
+    if (!d_header_coder.decode(d_llrs.data(), bits,
+                               [&] { return bool(header = Header::read(bits)); }))
         return std::nullopt;
 
     const double lateness = fractional_lateness(segment.track, 0, segment.track.n_knots);
@@ -113,7 +114,8 @@ std::optional<Packet> BurstDecoder::read_payload(const Capture& capture, const B
     demodulate_all(burst, plan, truth, packet);
     uint8_t* bits = grow(d_bits, plan.n_sent);
     const auto crc_holds = [&] { return burst.header.read_payload(bits, packet.payload); };
-    for (int attempt = 0; !d_payload_coder.decode(d_llrs.data(), bits, std::ref(crc_holds)); ++attempt) {
+    for (int attempt = 0; !d_payload_coder.decode(d_llrs.data(), bits, std::ref(crc_holds));
+         ++attempt) {
         if (truth || attempt == most_reestimates)
             return std::nullopt;
         reestimate(burst.header, plan);
@@ -235,7 +237,8 @@ void BurstDecoder::describe(const BlockPlan& plan, Packet& packet) const
         noise += segment.noise_var * (end - first);
         // Each segment had its own carrier removed; the rows have the packet's.
         const Sync start = segment.sync.advanced(per_symbol * knot_samples);
-        auto carrier = phasor(start.phase - packet.carrier_offset * (start.position - packet.start));
+        auto carrier =
+            phasor(start.phase - packet.carrier_offset * (start.position - packet.start));
         const auto turn = phasor((start.frequency - packet.carrier_offset) * knot_samples);
         for (int knot = per_symbol; knot < (1 + end - first) * per_symbol; ++knot, carrier *= turn)
             for (int delay = 0; delay < packet.n_taps; ++delay)

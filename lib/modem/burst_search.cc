@@ -76,7 +76,8 @@ void BurstSearch::judge(size_t newest, std::deque<Trigger>& triggers)
     const Sample early = half(newest - history), late = -half(newest + 1 - half_blocks);
     const Sample measure = early + late;
     if (std::norm(measure) > std::max(d_peak, threshold * threshold) &&
-        2 * std::min((early / measure).real(), (late / measure).real()) * std::abs(measure) > half_threshold) {
+        2 * std::min((early / measure).real(), (late / measure).real()) * std::abs(measure) >
+            half_threshold) {
         d_peak = std::norm(measure);
         d_blocks_since_peak = 0;
         d_candidate = {d_position - window_end * d_step,

@@ -25,7 +25,7 @@ struct ReceiverDesign {
 //! A run of symbols that is sampled at one timing and carrier offset, and its channel.
 struct Segment {
     int first_symbol = 0, n_symbols = 0; //!< counted from the header's first
-    Sync sync{}; //!< of its first chip
+    Sync sync{};                         //!< of its first chip
     std::vector<Sample> chips;           //!< (n_symbols, symbol_len), signs undone
     TapTrack track;
     std::vector<float> tap_powers;

@@ -32,14 +32,15 @@ float Denoiser::measure_noise(const TapTrack& track)
     std::vector<float>& window = d_windows[track.n_knots]; // Hann, scaled for the padded DFT
     for (int k = int(window.size()); k < track.n_knots; ++k)
         window.push_back(float((1 - std::cos(two_pi * (k + 1) / (track.n_knots + 1))) *
-                                std::sqrt(d_size / (1.5 * (track.n_knots + 1)))));
+                               std::sqrt(d_size / (1.5 * (track.n_knots + 1)))));
     grow_zeroed(d_rows, track.n_taps * d_size);
     for (int delay = 0; delay < track.n_taps; ++delay)
         for (int k = 0; k < track.n_knots; ++k)
             d_rows[delay * d_size + k] = track.tap(delay)[k] * window[k];
     d_dft->demodulate(d_rows.data(), track.n_taps, grow(d_spectra, track.n_taps * d_size));
 
-    const int reach = int(0.95 * d_band * d_size), skip = std::max(d_size / track.n_knots, d_size / 128);
+    const int reach = int(0.95 * d_band * d_size),
+              skip = std::max(d_size / track.n_knots, d_size / 128);
     d_powers.clear();
     for (int delay = 0; delay < track.n_taps; ++delay)
         for (int bin = -reach; bin <= reach; bin += skip) {

@@ -162,7 +162,8 @@ void decimate(const Sample* in, const float* taps, int n_taps, int step, size_t 
 }
 
 template <int Rows, int Vectors>
-AFDMIM_INLINE void multiply_tile(Strided<const Sample> a, Strided<const Sample> b, int inner, Strided<Sample> c)
+AFDMIM_INLINE void multiply_tile(Strided<const Sample> a, Strided<const Sample> b, int inner,
+                                 Strided<Sample> c)
 {
     F32 by_real[Rows][Vectors] = {}, by_imaginary[Rows][Vectors] = {};
     for (int k = 0; k < inner; ++k)
@@ -177,12 +178,14 @@ AFDMIM_INLINE void multiply_tile(Strided<const Sample> a, Strided<const Sample> 
     for (int r = 0; r < Rows; ++r)
         for (int v = 0; v < Vectors; ++v)
             store(c.data + r * c.stride + v * pairs,
-                  by_real[r][v] + signs * shuffle<SwapParts>(by_imaginary[r][v], by_imaginary[r][v]));
+                  by_real[r][v] +
+                      signs * shuffle<SwapParts>(by_imaginary[r][v], by_imaginary[r][v]));
 }
 
 //! Tiles as tall as the registers allow, then ever shorter ones for the rows that remain.
 template <int Vectors, int Rows = (width == 16 ? 5 : 3)>
-AFDMIM_INLINE void multiply_columns(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner, Strided<Sample> c)
+AFDMIM_INLINE void multiply_columns(Strided<const Sample> a, Strided<const Sample> b, int rows,
+                                    int inner, Strided<Sample> c)
 {
     for (; rows >= Rows; rows -= Rows, a.data += Rows * a.stride, c.data += Rows * c.stride)
         multiply_tile<Rows, Vectors>(a, b, inner, c);
@@ -190,7 +193,8 @@ AFDMIM_INLINE void multiply_columns(Strided<const Sample> a, Strided<const Sampl
         multiply_columns<Vectors, Rows / 2>(a, b, rows, inner, c);
 }
 
-void multiply(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner, int columns, Strided<Sample> c)
+void multiply(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner, int columns,
+              Strided<Sample> c)
 {
     for (; columns >= 2 * pairs; columns -= 2 * pairs, b.data += 2 * pairs, c.data += 2 * pairs)
         multiply_columns<2>(a, b, rows, inner, c);

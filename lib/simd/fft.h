@@ -145,7 +145,8 @@ private:
                 small_dft<Inverse, Radix>(x, y);
 #pragma GCC unroll 8
                 for (int j = 0; j < Radix; ++j)
-                    write(Radix * start + j * stride + q, j ? y[j] * factor<Inverse>(roots[j * start]) : y[j]);
+                    write(Radix * start + j * stride + q,
+                          j ? y[j] * factor<Inverse>(roots[j * start]) : y[j]);
             }
     }
 

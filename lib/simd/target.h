@@ -19,17 +19,19 @@
 #define AFDMIM_POP_TARGET AFDMIM_PRAGMA(GCC pop_options)
 #endif
 
+// GCC 14 drops whatever follows a target pragma in the same macro, so the pragma comes last.
 #if defined(AFDMIM_BUILD_AVX512)
 #define AFDMIM_SIMD_BYTES 64
 #define AFDMIM_SIMD_BEGIN                                                                          \
-    AFDMIM_PUSH_TARGET("avx2,fma,avx512f,avx512bw,avx512dq,avx512vl")                              \
     namespace gr::afdmim::avx512                                                                   \
-    {
+    {                                                                                              \
+    AFDMIM_PUSH_TARGET("avx2,fma,avx512f,avx512bw,avx512dq,avx512vl")
 #elif defined(AFDMIM_BUILD_AVX2)
 #define AFDMIM_SIMD_BYTES 32
 #define AFDMIM_SIMD_BEGIN                                                                          \
-    AFDMIM_PUSH_TARGET("avx2,fma") namespace gr::afdmim::avx2                                      \
-    {
+    namespace gr::afdmim::avx2                                                                     \
+    {                                                                                              \
+    AFDMIM_PUSH_TARGET("avx2,fma")
 #else
 #define AFDMIM_SIMD_BYTES 16
 #define AFDMIM_SIMD_BEGIN                                                                          \

@@ -68,7 +68,8 @@ public:
 
     explicit SymbolAcrossLanes(const Waveform& waveform)
         : d_size(waveform.n_carriers()), d_height(d_size / width),
-          d_prefix(prefix_phases(waveform)), d_column_fft(d_height), d_time_chirp(d_height), d_carrier_chirp(d_height), d_twiddles(d_height), d_work(d_height)
+          d_prefix(prefix_phases(waveform)), d_column_fft(d_height), d_time_chirp(d_height),
+          d_carrier_chirp(d_height), d_twiddles(d_height), d_work(d_height)
     {
         for (int n = 0; n < d_size; ++n) {
             const auto set = [&](Buffer<C32>& table, std::complex<double> value) {
@@ -85,7 +86,8 @@ public:
     {
         const size_t prefix = d_prefix.size();
         for (; n_symbols--; carriers += d_size, samples += prefix + d_size) {
-            transform<true>(carriers, d_carrier_chirp.data(), d_time_chirp.data(), samples + prefix);
+            transform<true>(carriers, d_carrier_chirp.data(), d_time_chirp.data(),
+                            samples + prefix);
             for (size_t n = 0; n < prefix; ++n)
                 samples[n] = samples[d_size + n] * d_prefix[n];
         }
@@ -94,12 +96,16 @@ public:
     void demodulate(const Sample* samples, size_t n_symbols, Sample* carriers) override
     {
         for (; n_symbols--; samples += d_prefix.size() + d_size, carriers += d_size)
-            transform<false>(samples + d_prefix.size(), d_time_chirp.data(), d_carrier_chirp.data(), carriers);
+            transform<false>(samples + d_prefix.size(), d_time_chirp.data(), d_carrier_chirp.data(),
+                             carriers);
     }
 
 private:
     template <bool Inverse>
-    static AFDMIM_INLINE C32 apply(const C32& z, const C32& factor) { return z * (Inverse ? conj(factor) : factor); }
+    static AFDMIM_INLINE C32 apply(const C32& z, const C32& factor)
+    {
+        return z * (Inverse ? conj(factor) : factor);
+    }
 
     template <bool Inverse>
     void transform(const Sample* in, const C32* before, const C32* after, Sample* out)
@@ -107,8 +113,12 @@ private:
         const int height = d_height;
         const C32* twiddles = d_twiddles.data();
         C32* columns = d_work.data();
-        const auto read = [=](int row) { return apply<Inverse>(load_samples(in + row * width), before[row]); };
-        const auto write = [=](int row, const C32& z) { columns[row] = apply<Inverse>(z, twiddles[row]); };
+        const auto read = [=](int row) {
+            return apply<Inverse>(load_samples(in + row * width), before[row]);
+        };
+        const auto write = [=](int row, const C32& z) {
+            columns[row] = apply<Inverse>(z, twiddles[row]);
+        };
         C32 x[width], y[width];
         if (height == width) {
 #pragma GCC unroll 16

@@ -10,8 +10,7 @@ AFDMIM_SIMD_BEGIN
 class LaneDaft
 {
 public:
-    explicit LaneDaft(const Waveform& waveform)
-        : d_size(waveform.n_carriers()), d_fft(d_size)
+    explicit LaneDaft(const Waveform& waveform) : d_size(waveform.n_carriers()), d_fft(d_size)
     {
         for (int n = 0; n < d_size; ++n) {
             d_time_chirp.push_back(Sample(chirp(waveform.c1(), n)));
@@ -29,8 +28,9 @@ public:
     void inverse(const C32* carriers, C32* samples)
     {
         const Sample *before = d_carrier_chirp.data(), *after = d_time_chirp.data();
-        d_fft.transform<true>([=](int m) { return carriers[m] * conj(scalar(before[m])); },
-                              [=](int n, const C32& z) { samples[n] = z * conj(scalar(after[n])); });
+        d_fft.transform<true>(
+            [=](int m) { return carriers[m] * conj(scalar(before[m])); },
+            [=](int n, const C32& z) { samples[n] = z * conj(scalar(after[n])); });
     }
 
     Fft& fft() { return d_fft; }
