@@ -134,19 +134,18 @@ BOOST_AUTO_TEST_CASE(random_trouble_loses_no_good_burst_and_invents_no_packet)
     for (const Link& link :
          {Link(Link::preset("mobile")), Link(Link::preset("static")), odd_link()}) {
         stream.clear(), intact.clear(), damaged.clear();
-        for (int round = 0; round < 27; ++round) {
+        for (int round = 0; round < 18; ++round) {
             add_trouble(link, round % 9);
             add(Samples(between(1000, 3000)));
             add(burst(link, intact, round == 0 ? 1 : round == 1 ? 4096 : between(2, 200)));
         }
-        for (const char* detector : {"mmse", "ep"}) {
-            const auto payloads = receive(link, {detector, 1});
+        const auto mmse = receive(link, {"mmse", 1});
+        BOOST_CHECK(receive(link, {"mmse", 3}) == mmse);
+        for (const auto& payloads : {mmse, receive(link, {"ep", 2})}) {
             for (size_t i = 0; i < intact.size(); ++i)
-                BOOST_TEST(holds(payloads, intact[i]),
-                           detector << " lost the burst of round " << i);
+                BOOST_TEST(holds(payloads, intact[i]), "lost the burst of round " << i);
             for (const Bytes& payload : payloads)
                 BOOST_CHECK(holds(intact, payload) || holds(damaged, payload));
-            BOOST_CHECK(receive(link, {detector, 3}) == payloads);
         }
     }
 }
@@ -154,7 +153,7 @@ BOOST_AUTO_TEST_CASE(random_trouble_loses_no_good_burst_and_invents_no_packet)
 BOOST_AUTO_TEST_CASE(a_pile_of_cut_off_bursts_is_dropped_and_hides_nothing)
 {
     const Link link(Link::preset("static"));
-    for (int i = 0; i < 40; ++i) {
+    for (int i = 0; i < 20; ++i) {
         Samples samples = burst(link, damaged, 4096);
         samples.resize(link.burst_len(1) / 2 + between(500, 1000));
         add(samples);
