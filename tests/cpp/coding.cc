@@ -51,4 +51,10 @@ BOOST_AUTO_TEST_CASE(a_damaged_alist_is_refused_or_read_consistently)
     BOOST_TEST(refused > 100);
 }
 
+// The fuzzer found that this was accepted, and then saved in a form that could not be read.
+BOOST_AUTO_TEST_CASE(an_alist_without_ones_is_refused)
+{
+    BOOST_CHECK_THROW(LdpcCode::from_alist("1 2 1 21 0 0 0"), std::invalid_argument);
+}
+
 BOOST_AUTO_TEST_SUITE_END()
