@@ -69,6 +69,7 @@ ENOUGH_LOSSES, BATCH = 150, 100
 def measure_curve(
     panel: str, modem: str, most_packets: int
 ) -> list[tuple[str, str, int, int, int]]:
+    gr.logging().set_default_level(gr.log_levels.warn)
     channel, size, _ = PANELS[panel]
     rows = []
     for snr_db in SNRS_DB:

@@ -32,7 +32,8 @@ void check(const MobileChannelSettings& settings)
         require(path.fading == "fixed" || path.fading == "rayleigh" || path.fading == "jakes",
                 "fading", path.fading, "one of 'fixed', 'rayleigh', 'jakes'");
     }
-    require_range("clock_offset_ppm", settings.clock_offset_ppm, -1000, 1000);
+    require_range("clock_offset_ppm", settings.clock_offset_ppm, -limits::max_emulator_ppm,
+                  limits::max_emulator_ppm);
     require_range("linewidth", settings.linewidth, 0, rate / 10);
     require_range("iq_gain_db", settings.iq_gain_db, -20, 20);
     require_range("iq_phase_deg", settings.iq_phase_deg, -45, 45);

@@ -1,25 +1,74 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""AFDM with index modulation for GNU Radio."""
+"""AFDM with index modulation for GNU Radio.
 
-from ._native import limits as limits
-from ._native import simd_level as simd_level
-from .arrays import SearchLimitWarning as SearchLimitWarning
-from .arrays import apply_channel as apply_channel
-from .arrays import demodulate as demodulate
-from .arrays import detect as detect
-from .arrays import detect_llrs as detect_llrs
-from .arrays import equalize as equalize
-from .arrays import map_bits as map_bits
-from .arrays import modulate as modulate
-from .modem import Link as Link
-from .modem import Packet as Packet
-from .modem import Receiver as Receiver
-from .modem import Transmitter as Transmitter
-from .paths import Paths as Paths
-from .waveform import Waveform as Waveform
-from .waveform import choose_c1 as choose_c1
+The public interface is ``__all__``, here and in ``analysis``, ``prototype`` and ``simulation``.
+"""
 
-# isort: split
-from ._exports_blocks import *  # noqa: F403
-from ._exports_radio import *  # noqa: F403
-from ._exports_research import *  # noqa: F403
+from ._native import limits, simd_level
+from .arrays import (
+    SearchLimitWarning,
+    apply_channel,
+    demodulate,
+    detect,
+    detect_llrs,
+    equalize,
+    map_bits,
+    modulate,
+)
+from .channel_tags import channel_tag, read_channel_tag
+from .coding import Interleaver, LdpcCode
+from .coding_blocks import deinterleaver, interleaver, ldpc_decoder, ldpc_encoder
+from .hier_blocks import stream_receiver, stream_transmitter
+from .link_blocks import BitCounts, ber_counter, channel, demodulator, detector, mapper, modulator
+from .mobile import MobileChannel, MobilePath, mobile_profile
+from .modem import Link, Packet, Receiver, Transmitter
+from .paths import Paths
+from .radio_blocks import mobile_channel, packet_receiver, packet_transmitter
+from .recordings.reader import Recording
+from .recordings.writer import write_recording
+from .waveform import Waveform, choose_c1
+
+__all__ = [
+    "BitCounts",
+    "Interleaver",
+    "LdpcCode",
+    "Link",
+    "MobileChannel",
+    "MobilePath",
+    "Packet",
+    "Paths",
+    "Receiver",
+    "Recording",
+    "SearchLimitWarning",
+    "Transmitter",
+    "Waveform",
+    "apply_channel",
+    "ber_counter",
+    "channel",
+    "channel_tag",
+    "choose_c1",
+    "deinterleaver",
+    "demodulate",
+    "demodulator",
+    "detect",
+    "detect_llrs",
+    "detector",
+    "equalize",
+    "interleaver",
+    "ldpc_decoder",
+    "ldpc_encoder",
+    "limits",
+    "map_bits",
+    "mapper",
+    "mobile_channel",
+    "mobile_profile",
+    "modulate",
+    "modulator",
+    "packet_receiver",
+    "packet_transmitter",
+    "read_channel_tag",
+    "simd_level",
+    "stream_receiver",
+    "stream_transmitter",
+    "write_recording",
+]

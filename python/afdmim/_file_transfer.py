@@ -15,7 +15,6 @@ from ._native import limits
 
 MAGIC = b"AFT"
 VERSION = 1
-MAX_PACKETS = 2**24  # of one file
 # Magic, version, the file's CRC-32, its size, its bytes per packet, and this packet's index.
 HEADER = struct.Struct(">3sBIQHI")
 
@@ -39,9 +38,10 @@ def identify(file: IO[bytes], packet_bytes: int) -> Identity:
     if not stat.S_ISREG(status.st_mode):
         raise ValueError(f"{file.name}: must be a regular file, because it is read twice")
     identity = Identity(0, status.st_size, packet_bytes - HEADER.size)
-    if identity.n_packets > MAX_PACKETS:
+    if identity.n_packets > limits.max_file_packets:
         raise ValueError(
-            f"{file.name} needs {identity.n_packets} packets: must be at most {MAX_PACKETS}"
+            f"{file.name} needs {identity.n_packets} packets: "
+            f"must be at most {limits.max_file_packets}"
         )
     return identity._replace(crc=_crc(file))
 
@@ -107,7 +107,7 @@ def _parse(payload: bytes) -> tuple[Identity, int] | None:
     valid = (
         version == VERSION
         and piece_len > 0
-        and index < identity.n_packets <= MAX_PACKETS
+        and index < identity.n_packets <= limits.max_file_packets
         and len(payload) - HEADER.size == min(piece_len, size - index * piece_len)
     )
     return (identity, index) if valid else None

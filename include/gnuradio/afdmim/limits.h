@@ -24,6 +24,7 @@
     X(max_curves, 64)                /* in an experiment */                                        \
     X(max_sweep_points, 1000)                                                                      \
     X(max_emulator_delay, 4096) /* samples */                                                      \
+    X(max_emulator_ppm, 1000)                                                                      \
     X(max_payload_bytes, 4096)                                                                     \
     X(max_samples_per_chip, 32)                                                                    \
     X(max_link_delay, 16)          /* chips */                                                     \
@@ -31,6 +32,8 @@
     X(max_burst_samples, 16777216) /* of a link's longest packet */                                \
     X(max_padding, 1048576)        /* lead, tail or pad-to-multiple samples of a burst */          \
     X(max_queued_packets, 65536)                                                                   \
+    X(max_file_packets, 16777216)                                                                  \
+    X(max_resampling_ratio, 256)                                                                   \
     X(max_threads, 256)
 
 namespace gr::afdmim::limits

@@ -7,9 +7,10 @@ import warnings
 from pathlib import Path
 
 from .. import _checks as check
+from .._native import limits
 from . import metadata
 from .formats import FORMATS, Datatype, is_sigmf, raw_format
-from .resample import MAX_RATIO, Chunks, resample
+from .resample import Chunks, resample
 
 
 class Recording:
@@ -63,7 +64,10 @@ class Recording:
             return resample(self._read, 1)
         if self.sample_rate is None:
             raise ValueError(f"{self._path} states no sample rate: give Recording a sample_rate")
-        bounds = self.sample_rate / MAX_RATIO, self.sample_rate * MAX_RATIO
+        bounds = (
+            self.sample_rate / limits.max_resampling_ratio,
+            self.sample_rate * limits.max_resampling_ratio,
+        )
         return resample(
             self._read, check.real("sample_rate", sample_rate, *bounds) / self.sample_rate
         )

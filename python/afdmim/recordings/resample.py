@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 Chunks = Iterator[NDArray[np.complex64]]
 
 CHUNK_LEN = 2**18
-MAX_RATIO = 256
 _LARGEST_FACTOR = 2**16  # rounds any ratio by less than 8 ppm, which receivers track
 _ZERO_CROSSINGS = 16  # each side; flat to 0.42 of the lower rate
 
