@@ -151,6 +151,7 @@ class Bench:
                 if name.startswith("set_"):
                     setattr(block, name, lambda *values, name=name: record(name, *values))
             block.get_samp_rate = lambda: block.rate
+            block.get_setting_info, block.get_gain_mode = list, lambda channel: False  # Soapy
             block.get_center_freq = lambda _: max(70e6, calls["set_center_freq"][0].target_freq)
             return block
 

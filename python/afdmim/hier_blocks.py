@@ -40,7 +40,7 @@ class stream_receiver(gr.hier_block2):
         front = demodulator(waveform)
         back = detector(waveform, algorithm, output, **detector_arguments)
         ports = 2 if flag("equalized", equalized) else 1
-        sizes = back.output_signature().sizeof_stream_items()[:ports]
+        sizes = [back.output_signature().sizeof_stream_item(port) for port in range(ports)]
         super().__init__(
             "afdmim_stream_receiver",
             front.input_signature(),
