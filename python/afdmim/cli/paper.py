@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--quick",
         action="store_true",
-        help="stop near BER 1e-5: about two minutes on two cores, not twenty",
+        help="stop near BER 1e-5: about two minutes on two cores, not twelve",
     )
     parser.add_argument(
         "--out",
