@@ -7,7 +7,7 @@ from typing import Any
 from gnuradio import afdmim, blocks, fft, gr
 
 from .measure import Row, best_of, cpu_seconds
-from .memory import resident_mib
+from .memory import growth
 
 
 def chain(*stages: Any) -> Any:
@@ -47,25 +47,14 @@ def transforms() -> Iterator[Row]:
 
 
 def link_memory() -> Iterator[Row]:
-    def resident_after(symbols: int) -> float:
+    def flowgraph(symbols: int) -> Any:
         wf = afdmim.Waveform()
-        graph = chain(
+        return chain(
             blocks.null_source(1),
             blocks.head(1, symbols * wf.bits_per_symbol // 8),
             afdmim.stream_transmitter(wf, packed=True),
             afdmim.channel(wf, "4-path", ebn0_db=15),
             afdmim.stream_receiver(wf),
         )
-        graph.run()
-        return resident_mib()
 
-    short, long = resident_after(300_000), resident_after(3_000_000)
-    yield Row(
-        "link flowgraph, 3e6 symbols",
-        long,
-        short,
-        "MiB",
-        "a tenth as long",
-        long / short,
-        at_most=1.05,
-    )
+    yield growth("link flowgraph, 3e6 symbols", flowgraph, 300_000)

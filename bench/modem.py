@@ -12,7 +12,7 @@ from gnuradio import afdmim, blocks, gr
 from . import modem_peers, trials
 from .flowgraphs import chain
 from .measure import Row, best_of, cpu_seconds
-from .memory import resident_mib
+from .memory import growth
 from .trials import Samples
 
 SIZE, PACKETS, SNR_DB = 1000, 400, 20
@@ -121,20 +121,10 @@ def mobile_receiver() -> Iterator[Row]:
             two / one,
         )
 
-        def resident_after(repeats: int) -> float:
-            graph, _ = receiver_graph(faded, MOBILE, 2, repeats)
-            graph.run()
-            return resident_mib()
-
-        short, long = resident_after(2), resident_after(20)
-        yield Row(
+        yield growth(
             "mobile receiver block, 8000 packets",
-            long,
-            short,
-            "MiB",
-            "a tenth as long",
-            long / short,
-            at_most=1.05,
+            lambda n: receiver_graph(faded, MOBILE, 2, n)[0],
+            2,
         )
 
 

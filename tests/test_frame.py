@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from gnuradio import afdmim
 from gnuradio.afdmim import Link, Receiver, Transmitter, Waveform
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
 
 MOBILE = Link.preset("mobile")
 LINKS = {
@@ -44,9 +46,25 @@ def test_each_burst_decodes_as_soon_as_it_ends(simd, rng, name, detector):
         )
 
 
-@pytest.mark.parametrize("name", LINKS)
-def test_each_link_holds_its_stated_channel(rng, name):
-    link = LINKS[name]
+@st.composite
+def accepted_links(draw):
+    def pick(*values):
+        return draw(st.sampled_from(values))
+
+    n, k = pick((1, 1), (4, 3), (8, 1), (3, 2), (16, 8))
+    size, delay = n * (draw(st.integers(48, 700)) // n), pick(0, 1, 2.5, 4, 8)
+    c1 = pick(0, 0.7, 1, 1.5, 3, 5, -6.3) / (2 * size)
+    waveform = Waveform(size, n, k, pick(2, 4), int(delay) + draw(st.integers(4, 8)), c1)
+    try:
+        return Link(waveform, delay, pick(0, 5e-4, 1 / 256), pick(2, 3))
+    except ValueError:
+        reject()
+
+
+@settings(max_examples=25)
+@given(st.sampled_from(list(LINKS.values())) | accepted_links())
+def test_any_accepted_link_holds_its_stated_channel(link):
+    rng = np.random.default_rng(0)
     step, transmitter = link.samples_per_chip, Transmitter(link, lead_zeros=77, tail_zeros=200)
     delay, doppler = link.max_delay * step, link.max_doppler / step
     channel = afdmim.MobileChannel(
