@@ -2,6 +2,7 @@
 #include "blocks/ports.h"
 #include "blocks/radio_time.h"
 #include "blocks/restart_watch.h"
+#include "support/grow.h"
 #include "support/require.h"
 #include <gnuradio/afdmim/blocks/packet_transmitter.h>
 #include <gnuradio/afdmim/limits.h>
@@ -53,7 +54,7 @@ public:
 
     bool start() override
     {
-        if (d_watch.stream_is_new(*this) && d_sent < d_burst.size())
+        if (d_watch.stream_is_new(*this) && d_sent < d_length)
             d_sent = 0; // the burst in hand begins again
         return true;
     }
@@ -66,9 +67,13 @@ public:
 
         auto* out = static_cast<Sample*>(outputs[0]);
         size_t written = 0;
-        while (written < size_t(space) && (d_sent < d_burst.size() || next_burst())) {
-            const size_t count = std::min(space - written, d_burst.size() - d_sent);
-            std::copy_n(&d_burst[d_sent], count, out + written);
+        while (written < size_t(space)) {
+            const bool fresh = d_sent == d_length;
+            if (fresh && !next_burst(out + written, space - written, written == 0))
+                break;
+            const size_t count = std::min(space - written, d_length - d_sent);
+            if (!fresh || count < d_length)
+                std::copy_n(&d_burst[d_sent], count, out + written);
             if (!d_continuous)
                 add_tags(nitems_written(0) + written, count);
             d_sent += count;
@@ -120,15 +125,19 @@ private:
         }
     }
 
-    bool next_burst()
+    //! Builds the next burst at `out` if it fits there, and otherwise, if asked to, in d_burst.
+    bool next_burst(Sample* out, size_t room, bool may_hold)
     {
         const std::lock_guard lock(d_mutex);
         if (d_queue.empty())
             return false;
         size_t size;
         const uint8_t* payload = pmt::u8vector_elements(d_queue.front().payload, size);
-        d_burst.resize(d_transmitter.output_len(size));
-        d_transmitter.send(payload, size, d_burst.data());
+        const size_t length = d_transmitter.output_len(size);
+        if (length > room && !may_hold)
+            return false;
+        d_transmitter.send(payload, size, length <= room ? out : grow(d_burst, length));
+        d_length = length;
         d_time = d_queue.front().time;
         d_sent = 0;
         d_queue.pop_front();
@@ -141,11 +150,11 @@ private:
         if (d_sent == 0) {
             add_item_tag(0, offset, d_start_key, pmt::PMT_T);
             if (!pmt::is_null(d_length_key))
-                add_item_tag(0, offset, d_length_key, pmt::from_long(d_burst.size()));
+                add_item_tag(0, offset, d_length_key, pmt::from_long(d_length));
             if (d_time)
                 add_item_tag(0, offset, d_time_key, d_time->to_pmt());
         }
-        if (d_sent + count == d_burst.size())
+        if (d_sent + count == d_length)
             add_item_tag(0, offset + count - 1, d_end_key, pmt::PMT_T);
     }
 
@@ -160,8 +169,8 @@ private:
     const pmt::pmt_t d_port = pmt::intern("pdus"), d_time_key = pmt::intern("tx_time"),
                      d_start_key = pmt::intern("tx_sob"), d_end_key = pmt::intern("tx_eob");
 
-    std::vector<Sample> d_burst; // held here because it may exceed the stream buffer
-    size_t d_sent = 0;
+    std::vector<Sample> d_burst;     // holds a burst that exceeds the room in the stream buffer
+    size_t d_length = 0, d_sent = 0; // of the burst in hand
     RestartWatch d_watch;
     std::optional<RadioTime> d_time;
 };

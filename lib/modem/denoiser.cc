@@ -65,12 +65,15 @@ float Denoiser::filter(TapTrack& track, float noise)
     const size_t columns = padded(n_taps);
     use_size(n_knots);
 
-    grow_zeroed(d_adjoint, n_knots * columns);
+    const int n_used = (n_knots - 1) / TapTrack::thinning + 1;
+    Sample* used = grow(d_rows, n_taps * n_used);
+    Sample* adjoint = grow_zeroed(d_adjoint, n_used * columns);
     for (int delay = 0; delay < n_taps; ++delay)
-        for (int k = 0; k < n_knots; ++k)
-            d_adjoint[k * columns + delay] = std::conj(track.tap(delay)[k]);
-    d_ops.multiply({track.values.data(), track.stride}, {d_adjoint.data(), columns}, n_taps,
-                   n_knots, int(columns), {grow(d_covariance, n_taps * columns), columns});
+        for (int k = 0; k < n_used; ++k)
+            adjoint[k * columns + delay] =
+                std::conj(used[delay * n_used + k] = track.tap(delay)[k * TapTrack::thinning]);
+    d_ops.multiply({used, size_t(n_used)}, {adjoint, columns}, n_taps, n_used, int(columns),
+                   {grow(d_covariance, n_taps * columns), columns});
     constexpr int most_taps = limits::max_link_delay + 8;
     using Matrix = Eigen::Matrix<Sample, -1, -1, Eigen::ColMajor, most_taps, most_taps>;
     const Eigen::SelfAdjointEigenSolver<Matrix> modes(
@@ -80,7 +83,8 @@ float Denoiser::filter(TapTrack& track, float noise)
 
     // The largest eigenvalue that noise alone gives (Marchenko and Pastur).
     const double looks = 2.2 * d_band * n_knots;
-    const double ceiling = noise * std::pow(std::sqrt(looks) + std::sqrt(n_taps), 2);
+    const double ceiling =
+        noise * std::pow(std::sqrt(looks) + std::sqrt(n_taps), 2) / TapTrack::thinning;
     int n_modes = 1;
     while (n_modes < n_taps && modes.eigenvalues()[n_taps - 1 - n_modes] > ceiling)
         ++n_modes;

@@ -15,6 +15,9 @@ namespace gr::afdmim
 //! A channel over a run of symbols: each tap at evenly spaced knots, cubic in between. A symbol's
 //! first knot is at the start of its prefix and its last is the next symbol's first.
 struct TapTrack {
+    //! Knots oversample the channel, so averages over time need only one in this many.
+    static constexpr int thinning = 2;
+
     int n_taps = 0, n_knots = 0;
     size_t stride = 0;
     std::vector<Sample> values; //!< (n_taps, stride), zero past n_knots

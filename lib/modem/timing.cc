@@ -27,7 +27,7 @@ double fractional_lateness(const TapTrack& track, int first_knot, int end_knot)
 {
     float skew = 0, weight = 1e-30f;
     for (int delay = 1; delay + 1 < track.n_taps; ++delay)
-        for (int k = first_knot; k < end_knot; ++k) {
+        for (int k = first_knot; k < end_knot; k += TapTrack::thinning) {
             const Sample tap = track.tap(delay)[k];
             const Sample slope = track.tap(delay + 1)[k] - track.tap(delay - 1)[k];
             skew += std::norm(tap) * (slope * std::conj(tap)).real();
@@ -41,7 +41,7 @@ double mean_rotation(const TapTrack& track)
 {
     Sample turn;
     for (int delay = 0; delay < track.n_taps; ++delay)
-        for (int k = 1; k < track.n_knots; ++k)
+        for (int k = 1; k < track.n_knots; k += TapTrack::thinning)
             turn += track.tap(delay)[k] * std::conj(track.tap(delay)[k - 1]);
     const double cycles = std::arg(turn) / two_pi;
     return std::isfinite(cycles) ? cycles : 0;

@@ -67,7 +67,7 @@ def _noise_density(knots: Array, band: float) -> float:
 def _denoise(knots: Array, noise: float, band: float) -> Array:
     """Keeps the delay profiles that stand above the noise, and on each the Dopplers that do."""
     n_taps, n_knots = knots.shape
-    strengths, modes = np.linalg.eigh(knots @ knots.conj().T)
+    strengths, modes = np.linalg.eigh(2 * knots[:, ::2] @ knots[:, ::2].conj().T)
     ceiling = noise * (math.sqrt(2.2 * band * n_knots) + math.sqrt(n_taps)) ** 2
     modes = modes[:, (strengths > ceiling) | (strengths == strengths[-1])]
     spectra = np.fft.fft(modes.conj().T @ knots, _padded(n_knots))
