@@ -9,7 +9,7 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads
 for pinned_kernel in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):  # would slow the peer
     os.environ.pop(pinned_kernel, None)
-# The peers get buffers as large as our blocks ask for; ofdm_tx needs them for 1000-byte packets.
+# gr-digital's OFDM modem cannot carry 1000-byte packets in stock buffers, and is faster in these.
 os.environ["GR_CONF_DEFAULT_BUFFER_SIZE"] = "262144"
 
 from gnuradio import afdmim, gr  # noqa: E402

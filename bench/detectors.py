@@ -65,7 +65,7 @@ def ml() -> Iterator[Row]:
 
 
 def monte_carlo() -> Iterator[Row]:
-    wf, symbols, rng = afdmim.Waveform(), 1_000_000, np.random.default_rng(0)
+    wf, symbols, rng = afdmim.Waveform(), 3_000_000, np.random.default_rng(0)
     curve = Curve(wf, ebn0_db=20, min_errors=symbols, max_bits=symbols * wf.bits_per_symbol)
     dense = DenseLink(wf, "4-path")
     ours, peer = best_of(
@@ -82,7 +82,7 @@ def monte_carlo() -> Iterator[Row]:
         simulate(curve, workers=workers)
         return 1e6 * (time.perf_counter() - started) / symbols
 
-    two, one = best_of(4, lambda: elapsed(2), lambda: elapsed(1))
+    two, one = best_of(3, lambda: elapsed(2), lambda: elapsed(1))
     yield Row("Monte Carlo link, two cores", two, one, UNIT, "one core, wall clock", one / two, 1.8)
 
 

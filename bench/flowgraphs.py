@@ -1,13 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link's blocks in running flowgraphs."""
 
+import os
 from collections.abc import Callable, Iterator
+from multiprocessing import get_context
 from typing import Any
+from unittest import mock
 
 from gnuradio import afdmim, blocks, fft, gr
 
 from .measure import Row, best_of, cpu_seconds
 from .memory import growth
+
+BUFFER_SETTING = "GR_CONF_DEFAULT_BUFFER_SIZE"
+SIZES = (64, 256, 1024)
 
 
 def chain(*stages: Any) -> Any:
@@ -18,32 +24,47 @@ def chain(*stages: Any) -> Any:
     return graph
 
 
-def transforms() -> Iterator[Row]:
-    samples = 2**26
+def transform_rates(size: int) -> list[float]:
+    """Msps of the modulator, the demodulator and fft_vcc, each behind a null source and a head."""
+    wf, symbols = afdmim.Waveform(size), 2**25 // size
 
-    def cost(make: Callable[[], Any], symbol_len: int, symbols: int) -> Callable[[], float]:
+    def cost(make: Callable[[], Any], symbol_len: int) -> Callable[[], float]:
         def run() -> float:
             block = make()
             item = block.input_signature().sizeof_stream_item(0)
-            source = blocks.null_source(item)
             head = blocks.head(item, symbols * symbol_len * gr.sizeof_gr_complex // item)
-            return cpu_seconds(chain(source, head, block).run)
+            return cpu_seconds(chain(blocks.null_source(item), head, block).run)
 
         return run
 
-    for size in (64, 256, 1024):
-        wf, symbols = afdmim.Waveform(size), samples // size
-        *ours, peer = best_of(
-            5,
-            cost(lambda wf=wf: afdmim.modulator(wf), size, symbols),
-            cost(lambda wf=wf: afdmim.demodulator(wf), wf.symbol_len, symbols),
-            cost(lambda size=size: fft.fft_vcc(size, True, [], False, 1), size, symbols),
-        )
-        for name, seconds in zip(("modulator", "demodulator"), ours, strict=True):
-            rates = samples / seconds / 1e6, samples / peer / 1e6
-            yield Row(
-                f"{name} block, N_F = {size}", *rates, "Msps", "fft.fft_vcc", peer / seconds, 1
-            )
+    costs = best_of(
+        9,
+        cost(lambda: afdmim.modulator(wf), size),
+        cost(lambda: afdmim.demodulator(wf), wf.symbol_len),
+        cost(lambda: fft.fft_vcc(size, True, [], False, 1), size),
+    )
+    return [symbols * size / seconds / 1e6 for seconds in costs]
+
+
+def transforms() -> Iterator[Row]:
+    """With GNU Radio as installed, and with every buffer as large as our blocks make their own."""
+    for setup, buffer_bytes in (("stock buffers", None), ("512 KiB buffers", "524288")):
+        with mock.patch.dict(os.environ):  # GNU Radio reads this once, so it takes a new process
+            os.environ.pop(BUFFER_SETTING)
+            os.environ.update({BUFFER_SETTING: buffer_bytes} if buffer_bytes else {})
+            with get_context("spawn").Pool(1) as pool:
+                results = pool.map(transform_rates, SIZES)
+        for size, (*ours, peer) in zip(SIZES, results, strict=True):
+            for name, rate in zip(("modulator", "demodulator"), ours, strict=True):
+                yield Row(
+                    f"{name} block, N_F = {size}",
+                    rate,
+                    peer,
+                    "Msps",
+                    f"fft_vcc, {setup}",
+                    rate / peer,
+                    1,
+                )
 
 
 def link_memory() -> Iterator[Row]:

@@ -62,7 +62,7 @@ def transmitter() -> Iterator[Row]:
         source = blocks.vector_source_b(list(b"".join(data)))
         return cpu_seconds(chain(source, *modem_peers.ofdm_tx_stages(SIZE)).run) / len(data)
 
-    yield rate_row("packet transmitter block", *best_of(3, ours, peer), "gr-digital ofdm_tx", 2)
+    yield rate_row("packet transmitter block", *best_of(5, ours, peer), "gr-digital ofdm_tx", 2)
 
 
 def receiver_graph(path: str, link: Any, threads: int = 1, repeats: int = 1) -> tuple[Any, Any]:
@@ -96,7 +96,7 @@ def mobile_receiver() -> Iterator[Row]:
             )
             return cpu_seconds(graph.run) / (len(sink.data()) / SIZE)
 
-        flat, hard, theirs = best_of(3, ours("one path"), ours("four paths"), peer)
+        flat, hard, theirs = best_of(7, ours("one path"), ours("four paths"), peer)
         for name, seconds in (("one path", flat), ("four fading paths", hard)):
             yield rate_row(
                 f"mobile receiver block, {name}", seconds, theirs, "gr-digital ofdm_rx, AWGN", 4
