@@ -11,7 +11,7 @@ from gnuradio import afdmim
 from gnuradio.afdmim.simulation import Curve, simulate
 
 from .dense_peers import DenseLink
-from .measure import Row, best_of, microseconds_each
+from .measure import Row, median_of, microseconds_each
 
 UNIT = "µs/symbol"
 
@@ -42,13 +42,13 @@ class Received:
 def mmse() -> Iterator[Row]:
     for size, symbols, batch, target in [(64, 16384, 64, 150), (1024, 2048, 1, 5000)]:
         received = Received(afdmim.Waveform(size), 15, symbols)
-        ours, peer = best_of(7, received.detect("mmse"), received.dense_solve(batch))
+        ours, peer = median_of(7, received.detect("mmse"), received.dense_solve(batch))
         yield Row(f"MMSE, N_F = {size}", ours, peer, UNIT, "dense NumPy solve", peer / ours, target)
 
 
 def ep() -> Iterator[Row]:
     received = Received(afdmim.Waveform(), 15, 16384)
-    ours, peer = best_of(7, received.detect("ep"), received.detect("mmse"))
+    ours, peer = median_of(7, received.detect("ep"), received.detect("mmse"))
     yield Row("EP, 15 dB", ours, peer, UNIT, "our MMSE", ours / peer, at_most=8)
 
 
@@ -56,7 +56,7 @@ def ml() -> Iterator[Row]:
     received = Received(afdmim.Waveform(32, 8, 1, 2), 10, 8192)
     dense = DenseLink(received.wf, "4-path")
     arguments = received.paths.gains[:8], received.y[:8], dense.responses()
-    ours, peer = best_of(
+    ours, peer = median_of(
         5, received.detect("ml"), microseconds_each(lambda: dense.search(*arguments), 8)
     )
     yield Row(
@@ -65,10 +65,10 @@ def ml() -> Iterator[Row]:
 
 
 def monte_carlo() -> Iterator[Row]:
-    wf, symbols, rng = afdmim.Waveform(), 3_000_000, np.random.default_rng(0)
+    wf, symbols, rng = afdmim.Waveform(), 2_000_000, np.random.default_rng(0)
     curve = Curve(wf, ebn0_db=20, min_errors=symbols, max_bits=symbols * wf.bits_per_symbol)
     dense = DenseLink(wf, "4-path")
-    ours, peer = best_of(
+    ours, peer = median_of(
         3,
         microseconds_each(lambda: simulate(curve, workers=1), symbols),
         microseconds_each(
@@ -82,7 +82,7 @@ def monte_carlo() -> Iterator[Row]:
         simulate(curve, workers=workers)
         return 1e6 * (time.perf_counter() - started) / symbols
 
-    two, one = best_of(3, lambda: elapsed(2), lambda: elapsed(1))
+    two, one = median_of(5, lambda: elapsed(2), lambda: elapsed(1))
     yield Row("Monte Carlo link, two cores", two, one, UNIT, "one core, wall clock", one / two, 1.8)
 
 
@@ -98,7 +98,7 @@ def scaling() -> Iterator[Row]:
         return lambda: 1e3 * (transforms() + detect()) / size
 
     sizes = (64, 256, 1024, 4096, 8192)
-    least, *others = best_of(5, *map(per_sample, sizes))
+    least, *others = median_of(5, *map(per_sample, sizes))
     for size, cost in zip(sizes[1:], others, strict=True):
         work, growth = f"modem and MMSE, N_F = {size}", round(math.log2(size) / 6, 2)
         yield Row(work, cost, least, "ns/sample", "N_F = 64", cost / least, at_most=growth)

@@ -9,7 +9,7 @@ from unittest import mock
 
 from gnuradio import afdmim, blocks, fft, gr
 
-from .measure import Row, best_of, cpu_seconds
+from .measure import Row, cpu_seconds, median_of
 from .memory import growth
 
 BUFFER_SETTING = "GR_CONF_DEFAULT_BUFFER_SIZE"
@@ -37,7 +37,7 @@ def transform_rates(size: int) -> list[float]:
 
         return run
 
-    costs = best_of(
+    costs = median_of(
         9,
         cost(lambda: afdmim.modulator(wf), size),
         cost(lambda: afdmim.demodulator(wf), wf.symbol_len),

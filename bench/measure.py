@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Timing, and the row that each benchmark reports."""
 
+import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,10 +30,10 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return time.process_time() - started
 
 
-def best_of(rounds: int, *contenders: Callable[[], float]) -> list[float]:
-    """The least cost of each. They take turns, so a busy moment hits them all alike."""
+def median_of(rounds: int, *contenders: Callable[[], float]) -> list[float]:
+    """The median cost of each. They take turns, so a busy moment hits them all alike."""
     costs = [[contender() for contender in contenders] for _ in range(rounds)]
-    return [min(column) for column in zip(*costs, strict=True)]
+    return [statistics.median(column) for column in zip(*costs, strict=True)]
 
 
 def microseconds_each(work: Callable[[], object], count: int) -> Callable[[], float]:

@@ -11,7 +11,7 @@ from gnuradio import afdmim, blocks, gr
 
 from . import modem_peers, trials
 from .flowgraphs import chain
-from .measure import Row, best_of, cpu_seconds
+from .measure import Row, cpu_seconds, median_of
 from .memory import growth
 from .trials import Samples
 
@@ -62,7 +62,7 @@ def transmitter() -> Iterator[Row]:
         source = blocks.vector_source_b(list(b"".join(data)))
         return cpu_seconds(chain(source, *modem_peers.ofdm_tx_stages(SIZE)).run) / len(data)
 
-    yield rate_row("packet transmitter block", *best_of(5, ours, peer), "gr-digital ofdm_tx", 2)
+    yield rate_row("packet transmitter block", *median_of(5, ours, peer), "gr-digital ofdm_tx", 2)
 
 
 def receiver_graph(path: str, link: Any, threads: int = 1, repeats: int = 1) -> tuple[Any, Any]:
@@ -96,7 +96,7 @@ def mobile_receiver() -> Iterator[Row]:
             )
             return cpu_seconds(graph.run) / (len(sink.data()) / SIZE)
 
-        flat, hard, theirs = best_of(7, ours("one path"), ours("four paths"), peer)
+        flat, hard, theirs = median_of(7, ours("one path"), ours("four paths"), peer)
         for name, seconds in (("one path", flat), ("four fading paths", hard)):
             yield rate_row(
                 f"mobile receiver block, {name}", seconds, theirs, "gr-digital ofdm_rx, AWGN", 4
@@ -111,7 +111,7 @@ def mobile_receiver() -> Iterator[Row]:
 
             return run
 
-        two, one = (1 / seconds for seconds in best_of(3, elapsed(2), elapsed(1)))
+        two, one = (1 / seconds for seconds in median_of(3, elapsed(2), elapsed(1)))
         yield Row(
             "mobile receiver block, two threads",
             two,
@@ -146,7 +146,7 @@ def static_receiver() -> Iterator[Row]:
     liquid = modem_peers.Liquid()
     theirs = with_noise(np.concatenate([liquid.burst(payload) for payload in payloads()]))
     delivered = liquid.count_packets(theirs)
-    flat, hard, peer = best_of(
+    flat, hard, peer = median_of(
         5,
         feed_cost(STATIC, back_to_back(STATIC, trials.one_path)),
         feed_cost(STATIC, back_to_back(STATIC, trials.four_still_paths)),
@@ -159,7 +159,7 @@ def static_receiver() -> Iterator[Row]:
 def search() -> Iterator[Row]:
     noise = np.random.default_rng(0).standard_normal(2 * 10**7, np.float32).view(np.complex64)
     for name, link in (("mobile", MOBILE), ("static", STATIC)):
-        idle, busy = best_of(
+        idle, busy = median_of(
             5, feed_cost(link, noise), feed_cost(link, back_to_back(link, trials.one_path))
         )
         rates = len(noise) / idle / 1e6, link.burst_len(SIZE) / busy / 1e6
