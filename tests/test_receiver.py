@@ -92,6 +92,13 @@ def test_level_and_a_large_dc_offset_do_not_matter(rng, level):
     assert [packet.payload for packet in Receiver(MOBILE).feed(samples)] == [b"level"]
 
 
+@pytest.mark.parametrize("length", range(3000, 3032, 4))
+def test_burst_decodes_straight_after_a_strong_tone_and_dc_offset(length):
+    tone = 5 + np.exp(1.3j * np.arange(length))
+    packets = Receiver(MOBILE).feed(np.r_[tone, Transmitter(MOBILE).send(b"after")])
+    assert [packet.payload for packet in packets] == [b"after"]
+
+
 def test_back_to_back_bursts_may_differ_by_30_db(rng):
     transmitter, payloads = Transmitter(MOBILE), [rng.bytes(60) for _ in range(20)]
     stream = np.concatenate([transmitter.send(p) * 0.03 ** (i % 2) for i, p in enumerate(payloads)])

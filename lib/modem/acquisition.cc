@@ -101,8 +101,10 @@ std::optional<Lock> Acquisition::acquire(const Capture& capture, const Trigger& 
 {
     const int step = d_format.link.samples_per_chip;
     const Sync earliest{double(trigger.position - delay_reach * step), trigger.frequency / step};
+    // Whatever came just before the preamble may have had quite another DC offset.
     d_sampler.set_capture(
-        capture.within(first_needed(trigger.position), end_needed(trigger.position)));
+        capture.within(first_needed(trigger.position), end_needed(trigger.position)),
+        (delay_reach + preamble_period) * step);
     std::fill(d_profiles.begin(), d_profiles.end(), 0);
     profile_delays(earliest, 0);
     profile_delays(earliest, 1);

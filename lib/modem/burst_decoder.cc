@@ -109,7 +109,7 @@ std::optional<Packet> BurstDecoder::read_payload(const Capture& capture, const B
 {
     const BlockPlan plan = d_format.payload_plan(burst.header);
     Packet packet;
-    d_sampler.set_capture(capture.within(burst.first, burst.end), !truth);
+    d_sampler.set_capture(capture.within(burst.first, burst.end), 0, !truth);
     d_payload_coder.use(plan);
     demodulate_all(burst, plan, truth, packet);
     uint8_t* bits = grow(d_bits, plan.n_sent);

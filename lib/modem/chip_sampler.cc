@@ -16,15 +16,16 @@ ChipSampler::ChipSampler(const LinkSettings& link)
 {
 }
 
-void ChipSampler::set_capture(const Capture& capture, bool normalize)
+void ChipSampler::set_capture(const Capture& capture, int margin, bool normalize)
 {
     d_capture = capture;
-    const double count = double(std::max<size_t>(capture.size(), 1));
+    const Capture core = capture.within(capture.first + margin, capture.end - margin);
+    const double count = double(std::max<size_t>(core.size(), 1));
     // Energy about a sample from the burst, not about zero, stays accurate under a large DC offset.
-    const Sample reference = capture.size() ? capture.samples[capture.size() / 2] : Sample{};
+    const Sample reference = core.size() ? core.samples[core.size() / 2] : Sample{};
     std::complex<double> sum;
     double energy;
-    d_ops.moments(capture.samples, capture.size(), reference, sum, energy);
+    d_ops.moments(core.samples, core.size(), reference, sum, energy);
     d_dc = Sample(sum / count);
     const double power = energy / count - std::norm(d_dc - reference);
     d_gain = normalize && power > 1e-30 ? float(1 / std::sqrt(power)) : 1;

@@ -13,8 +13,9 @@ class ChipSampler
 public:
     explicit ChipSampler(const LinkSettings& link);
 
-    //! Takes the DC offset and, unless told otherwise, the level from the whole capture.
-    void set_capture(const Capture& capture, bool normalize = true);
+    //! Takes the DC offset and, unless told otherwise, the level from the capture less `margin`
+    //! samples at each end.
+    void set_capture(const Capture& capture, int margin = 0, bool normalize = true);
     //! Writes padded(count, filter_run) chips.
     void sample(const Sync& sync, size_t count, Sample* chips);
 
