@@ -37,7 +37,8 @@ public:
         message_port_register_in(d_port);
         set_msg_handler(d_port, [this](const pmt::pmt_t& message) { accept(message); });
         if (!continuous) // a larger buffer full of zeros would only delay each burst
-            set_min_output_buffer(0, stream_buffer_len);
+                         // In continuous mode, a packet waits behind a whole buffer of zeros.
+            set_min_output_buffer(0, continuous ? stream_buffer_len : 4 * stream_buffer_len);
     }
 
     void set_amplitude(double amplitude) override

@@ -30,7 +30,7 @@ SimdLevel active_simd_level();
     (active_simd_level() == SimdLevel::avx512 ? &avx512::name                                      \
      : active_simd_level() == SimdLevel::avx2 ? &avx2::name                                        \
                                               : &baseline::name)
-//! At most 8 lanes, for work that would leave half of 16 idle.
+//! At most 8 lanes, for work that does not suit 16.
 #define AFDMIM_SIMD_SELECT_NARROW(name)                                                            \
     (active_simd_level() == SimdLevel::baseline ? &baseline::name : &avx2::name)
 #else
