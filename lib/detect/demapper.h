@@ -54,7 +54,8 @@ public:
     }
 
     //! A trust below 1 flattens large LLRs, by a law fitted to EP's measured error rates.
-    void write_llrs(const C32* mean, const F32* precision, F32 trust, const Rows& rows, float* llrs)
+    void write_llrs(const C32* mean, const F32* precision, F32 trust, bool rough, const Rows& rows,
+                    float* llrs)
     {
         const F32 knee = max(5 * trust, splat(1)), slope = max(trust * trust, splat(0.5f));
         F32* llr = d_values.data();
@@ -65,7 +66,9 @@ public:
                 poison += d_scores[n] * 0;
             const auto log_odds = [&](F32 zero, F32 one) {
                 constexpr float least = 1e-18f; // limits LLRs to 41
-                const F32 full = poison == 0 ? log((one + least) / (zero + least)) : F32{};
+                one += least, zero += least;
+                const F32 odds = rough ? rough_log_ratio(one, zero) : log(one / zero);
+                const F32 full = poison == 0 ? odds : F32{};
                 const F32 small = min(max(full, -knee), knee);
                 return small + slope * (full - small);
             };

@@ -11,10 +11,9 @@ void Segment::measure_power()
     tap_powers.resize(track.n_taps);
     for (int delay = 0; delay < track.n_taps; ++delay) {
         float total = 0;
-        int count = 0;
-        for (int k = 0; k < track.n_knots; k += TapTrack::thinning, ++count)
+        for (int k = 0; k < track.n_knots; k += TapTrack::thinning)
             total += std::norm(track.tap(delay)[k]);
-        tap_powers[delay] = total / count;
+        tap_powers[delay] = total / track.n_thinned();
     }
     power = std::accumulate(tap_powers.begin(), tap_powers.end(), 0.f);
 }

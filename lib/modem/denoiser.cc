@@ -28,35 +28,46 @@ void Denoiser::use_size(int n_knots)
 // Most delay-Doppler cells hold only noise, whose power is exponentially distributed.
 float Denoiser::measure_noise(const TapTrack& track)
 {
-    use_size(track.n_knots);
-    std::vector<float>& window = d_windows[track.n_knots]; // Hann, scaled for the padded DFT
-    for (int k = int(window.size()); k < track.n_knots; ++k)
-        window.push_back(float((1 - std::cos(two_pi * (k + 1) / (track.n_knots + 1))) *
-                               std::sqrt(d_size / (1.5 * (track.n_knots + 1)))));
+    const int n_knots = track.n_thinned();
+    use_size(n_knots);
+    std::vector<float>& window = d_windows[n_knots]; // Hann, scaled for the padded DFT
+    for (int k = int(window.size()); k < n_knots; ++k)
+        window.push_back(float((1 - std::cos(two_pi * (k + 1) / (n_knots + 1))) *
+                               std::sqrt(d_size / (1.5 * (n_knots + 1)))));
     grow_zeroed(d_rows, track.n_taps * d_size);
     for (int delay = 0; delay < track.n_taps; ++delay)
-        for (int k = 0; k < track.n_knots; ++k)
-            d_rows[delay * d_size + k] = track.tap(delay)[k] * window[k];
+        for (int k = 0; k < n_knots; ++k)
+            d_rows[delay * d_size + k] = track.tap(delay)[k * TapTrack::thinning] * window[k];
     d_dft->demodulate(d_rows.data(), track.n_taps, grow(d_spectra, track.n_taps * d_size));
 
-    const int reach = int(0.95 * d_band * d_size),
-              skip = std::max(d_size / track.n_knots, d_size / 128);
+    const int reach = int(0.95 * d_band * TapTrack::thinning * d_size),
+              skip = std::max(d_size / n_knots, d_size / 64);
     d_powers.clear();
     for (int delay = 0; delay < track.n_taps; ++delay)
-        for (int bin = -reach; bin <= reach; bin += skip) {
-            const float power = std::norm(d_spectra[delay * d_size + (bin & (d_size - 1))]);
-            d_powers.push_back(power < 1e30f ? power : 1e30f); // keeps NaN out of the ordering
-        }
-    const auto quartile = d_powers.begin() + d_powers.size() / 4;
-    std::nth_element(d_powers.begin(), quartile, d_powers.end());
-    float noise = *quartile / 0.288f; // -ln(3 / 4)
-    const Eigen::Map<Eigen::ArrayXf> cells(d_powers.data(), d_powers.size());
+        for (int bin = -reach; bin <= reach; bin += skip)
+            d_powers.push_back(std::norm(d_spectra[delay * d_size + (bin & (d_size - 1))]));
+    const auto count_above = [&](float level) {
+        int count = 0;
+        for (float power : d_powers)
+            count += power > level;
+        return count;
+    };
+    // The lower quartile by bisection, which unlike a partial sort has no branch to mispredict.
+    const int n_cells = int(d_powers.size());
+    float quartile = 0x1p-30f;
+    for (float factor = 0x1p32f; factor > 1.01f; factor = std::sqrt(factor))
+        quartile *= 4 * count_above(quartile) > 3 * n_cells ? factor : 1 / factor;
+
+    float noise = quartile / 0.288f; // -ln(3 / 4)
+    const Eigen::Map<Eigen::ArrayXf> cells(d_powers.data(), n_cells);
     for (int pass = 0; pass < 3; ++pass) {
-        const auto quiet = (cells <= 2 * noise).cast<float>();
-        noise = (quiet * cells).sum() /
-                (quiet.sum() * 0.687f); // the mean of a unit exponential cut off at 2
+        const float cut = 2 * noise;
+        const int loud = count_above(cut);
+        const float quiet_sum = std::max(cells.min(cut).sum() - cut * loud, 0.f);
+        noise =
+            quiet_sum / (std::max(n_cells - loud, 1) * 0.687f); // a unit exponential's mean below 2
     }
-    return noise;
+    return noise * TapTrack::thinning;
 }
 
 float Denoiser::filter(TapTrack& track, float noise)
@@ -65,7 +76,7 @@ float Denoiser::filter(TapTrack& track, float noise)
     const size_t columns = padded(n_taps);
     use_size(n_knots);
 
-    const int n_used = (n_knots - 1) / TapTrack::thinning + 1;
+    const int n_used = track.n_thinned();
     Sample* used = grow(d_rows, n_taps * n_used);
     Sample* adjoint = grow_zeroed(d_adjoint, n_used * columns);
     for (int delay = 0; delay < n_taps; ++delay)

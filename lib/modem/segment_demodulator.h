@@ -15,7 +15,7 @@ public:
 
     //! Symbols first .. first + count - 1 of the frame; equalized is (count, n_carriers) or null.
     //! Outer taps that hold up to `slack` of the channel's power may be treated as noise, and any
-    //! slack also allows a rough bias.
+    //! slack also allows rough arithmetic.
     void demodulate(const Segment& segment, int first, int count, float slack, float* llrs,
                     Sample* equalized);
 

@@ -30,6 +30,7 @@ struct TapTrack {
         values.resize(n_taps * stride);
         grow_zeroed(values, values.size());
     }
+    int n_thinned() const { return (n_knots - 1) / thinning + 1; }
     Sample* tap(int delay) { return &values[delay * stride]; }
     const Sample* tap(int delay) const { return &values[delay * stride]; }
 };

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// Elementary functions on vectors, by Taylor series on a reduced range; errors are below 1e-6.
+// Elementary functions on vectors, by Taylor series on a reduced range; errors are below 1e-6
+// unless stated.
 
 #include "simd/complex.h"
 
@@ -29,6 +30,12 @@ AFDMIM_INLINE F32 log(F32 x)
     const F32 s = (mantissa - 1) / (mantissa + 1), s2 = s * s;
     return s * (2 + s2 * (2.f / 3 + s2 * (2.f / 5 + s2 * (2.f / 7)))) +
            convert<F32>(exponent) * ln2;
+}
+
+//! log(a / b) to within 0.06, from the floats' bits, for positive normal a and b.
+AFDMIM_INLINE F32 rough_log_ratio(F32 a, F32 b)
+{
+    return convert<F32>(I32(U32(a) - U32(b))) * (ln2 * 0x1p-23f);
 }
 
 AFDMIM_INLINE F32 sqrt(F32 x)

@@ -43,7 +43,7 @@ def estimate_channel(wf: Waveform, pilot: Array, n_taps: int, chips: Array) -> t
             knots[tap, i * per_symbol :][: per_symbol + 1] = y[near][:, used].ravel() @ weights
 
     band = reach * wf.symbol_len / per_symbol  # cycles per knot
-    noise = _noise_density(knots, band)
+    noise = 2 * _noise_density(knots[:, ::2], 2 * band)
     return _denoise(knots, noise, band), noise * float(np.sum(abs(pilot) ** 2)) / per_symbol
 
 
@@ -57,7 +57,7 @@ def _noise_density(knots: Array, band: float) -> float:
     window = np.hanning(n_knots + 2)[1:-1]
     reach = int(0.95 * band * size)
     spectra = np.fft.fft(knots * window / np.linalg.norm(window), size)
-    cells = abs(spectra[:, np.arange(-reach, reach + 1, max(size // n_knots, size // 128))]) ** 2
+    cells = abs(spectra[:, np.arange(-reach, reach + 1, max(size // n_knots, size // 64))]) ** 2
     noise = np.quantile(cells, 0.25) / 0.288
     for _ in range(3):
         noise = cells[cells <= 2 * noise].mean() / 0.687
