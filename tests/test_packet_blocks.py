@@ -327,7 +327,7 @@ def test_reconfiguring_a_running_flowgraph_keeps_the_link_going(rng):
 
 
 def test_a_burst_cut_by_a_restart_is_sent_again_whole():
-    transmitter, end = afdmim.packet_transmitter(LINK, lead_zeros=200_000), blocks.vector_sink_c()
+    transmitter, end = afdmim.packet_transmitter(LINK, lead_zeros=800_000), blocks.vector_sink_c()
     head = blocks.head(8, 1000)
     top = Flowgraph(transmitter, head, end)
     transmitter.send(b"x")
@@ -337,7 +337,7 @@ def test_a_burst_cut_by_a_restart_is_sent_again_whole():
     head.set_length(10**6)
     top.complete()
     assert (offsets(end, "tx_sob"), offsets(end, "tx_eob")) == ([0], [len(data(end)) - 1])
-    assert len(data(end)) == 200_128 + LINK.burst_len(1)
+    assert len(data(end)) == 800_128 + LINK.burst_len(1)
 
 
 NOISE = 0.25 * np.sqrt(2 / 10**2.5)  # 25 dB
