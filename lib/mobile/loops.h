@@ -27,6 +27,9 @@ AFDMIM_SIMD_DECLARE(Sample blend_sinc(const Sample* in, const float* row, float 
 AFDMIM_SIMD_DECLARE(void sum_tones(const uint32_t* phases, const float* runs, int n_tones,
                                    Sample* out))
 
+//! out[i] += gains[i] in[i].
+AFDMIM_SIMD_DECLARE(void add_ray(const Sample* in, const Sample* gains, size_t count, Sample* out))
+
 //! samples[i] *= exp(j phases[i]).
 AFDMIM_SIMD_DECLARE(void rotate(const uint32_t* phases, size_t count, Sample* samples))
 

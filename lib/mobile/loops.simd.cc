@@ -70,6 +70,15 @@ void sum_tones(const uint32_t* phases, const float* runs, int n_tones, Sample* o
     }
 }
 
+void add_ray(const Sample* in, const Sample* gains, size_t count, Sample* out)
+{
+    for (size_t i = 0; i < count; i += width) {
+        C32 total = load_samples(out + i, count - i);
+        add_product(total, load_samples(in + i), load_samples(gains + i));
+        store_samples(out + i, total, count - i);
+    }
+}
+
 void rotate(const uint32_t* phases, size_t count, Sample* samples)
 {
     for (size_t i = 0; i < count; i += width)

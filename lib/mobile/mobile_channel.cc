@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "channel/add_path.h"
 #include "mobile/interpolation.h"
 #include "mobile/path_gain.h"
 #include "support/phasor.h"
@@ -70,7 +69,7 @@ struct MobileChannel::State {
                 delayed = scratch.data();
             }
             const Sample* gains = ray.gain.fill(position, count, gain_runs.data());
-            AFDMIM_SIMD_SELECT(add_path)(delayed, gains, 1, count, total.data());
+            AFDMIM_SIMD_SELECT(add_ray)(delayed, gains, count, total.data());
         }
     }
 
