@@ -103,6 +103,18 @@ class Packet:
     equalized: NDArray[np.complex64] = field(repr=False)
 
 
+def _burst_settings(
+    amplitude: float, lead_zeros: int, tail_zeros: int, pad_multiple: int
+) -> tuple[float, int, int, int]:
+    """The checked arguments that `Transmitter` and its block share."""
+    return (
+        check.real("amplitude", amplitude),
+        check.whole("lead_zeros", lead_zeros),
+        check.whole("tail_zeros", tail_zeros),
+        check.whole("pad_multiple", pad_multiple),
+    )
+
+
 class Transmitter:
     """Turns payloads into bursts.
 
@@ -123,10 +135,7 @@ class Transmitter:
         check.instance("link", link, Link)
         self._kernel = _native.Transmitter(
             link,
-            check.real("amplitude", amplitude),
-            check.whole("lead_zeros", lead_zeros),
-            check.whole("tail_zeros", tail_zeros),
-            check.whole("pad_multiple", pad_multiple),
+            *_burst_settings(amplitude, lead_zeros, tail_zeros, pad_multiple),
         )
 
     def send(

@@ -7,7 +7,7 @@ from . import _checks as check
 from . import _native
 from ._block_arguments import flag
 from .mobile import MobileChannel
-from .modem import Link
+from .modem import Link, _burst_settings
 
 
 class mobile_channel(_native.mobile_channel):
@@ -50,10 +50,7 @@ class packet_transmitter(_native.packet_transmitter):
             check.refuse("length_tag", length_tag, "a string")
         super().__init__(
             link,
-            check.real("amplitude", amplitude),
-            check.whole("lead_zeros", lead_zeros),
-            check.whole("tail_zeros", tail_zeros),
-            check.whole("pad_multiple", pad_multiple),
+            *_burst_settings(amplitude, lead_zeros, tail_zeros, pad_multiple),
             flag("continuous", continuous),
             length_tag,
             check.whole("max_queue", max_queue),
