@@ -13,6 +13,8 @@ namespace gr::afdmim
 struct CodeGraph {
     ParityMatrix matrix;
     std::vector<int> info_positions; //!< rising
+    //! Not 0 if the matrix is made of rotated identities of this size, and information comes first.
+    int block_len = 0;
 
     virtual ~CodeGraph() = default;
     //! Fills in the parity bits of a word whose information bits are in place.

@@ -93,7 +93,9 @@ void LdpcCode::encode(const uint8_t* info, size_t n_words, uint8_t* codewords) c
 LdpcDecoder::LdpcDecoder(const LdpcCode& code, int max_iterations) : d_graph(code.d_graph)
 {
     require_range("max_iterations", max_iterations, 1, limits::max_decoder_iterations);
-    d_kernel = AFDMIM_SIMD_SELECT(make_min_sum)(*d_graph, max_iterations);
+    const auto make = d_graph->block_len ? AFDMIM_SIMD_SELECT(make_circulant_min_sum)
+                                         : AFDMIM_SIMD_SELECT(make_min_sum);
+    d_kernel = make(*d_graph, max_iterations);
 }
 
 LdpcDecoder::LdpcDecoder(LdpcDecoder&&) noexcept = default;

@@ -1,46 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/min_sum.h"
 
-#include "simd/lanes.h"
-
-#include <cmath>
+#include "fec/min_sum_steps.h"
 
 AFDMIM_SIMD_BEGIN
 namespace
 {
 
-using I16 = int16_t __attribute__((vector_size(AFDMIM_SIMD_BYTES)));
-constexpr int n_lanes = 2 * width;
-
-//! Fixed-point steps per unit of LLR.
-constexpr float steps = 32;
-
-size_t count_edges(const ParityMatrix& matrix)
-{
-    size_t edges = 0;
-    for (const auto& row : matrix.rows)
-        edges += row.size();
-    return edges;
-}
-
-//! The largest input or message whose sum over a column cannot overflow.
-int16_t message_cap(const ParityMatrix& matrix)
-{
-    std::vector<int> terms(matrix.n_columns, 1);
-    for (const auto& row : matrix.rows)
-        for (int column : row)
-            ++terms[column];
-    return int16_t(INT16_MAX / *std::max_element(terms.begin(), terms.end()));
-}
-
 //! One word per 16-bit lane. A finished word gives its lane to the next, so a stubborn one holds
-//! up nobody. Beliefs are negated LLRs: the sign bit is the decision.
+//! up nobody.
 class LaneMinSum : public MinSum
 {
 public:
     LaneMinSum(const CodeGraph& code, int max_iterations)
         : d_code(code), d_n(code.matrix.n_columns), d_max_iterations(max_iterations),
-          d_cap(message_cap(code.matrix)), d_beliefs(d_n), d_messages(count_edges(code.matrix)),
+          d_cap(message_cap(code.matrix)), d_beliefs(d_n), d_messages(code.matrix.n_ones()),
           d_bits(d_n), d_word(d_n + width)
     {
     }
@@ -117,20 +91,10 @@ private:
 
     void fill_lane(int lane, const float* llrs)
     {
-        for (size_t i = 0; i < d_n; i += width) {
-            F32 llr{};
-            if (i + width <= d_n)
-                llr = load<F32>(llrs + i);
-            else
-                std::memcpy(&llr, llrs + i, (d_n - i) * sizeof(float));
-            // Rounding away from zero keeps a faint decision from becoming an erasure.
-            const F32 size = min(max(abs(llr) * steps, F32{}), splat(d_cap - 1));
-            const I32 level = __builtin_convertvector(size, I32) - (size > 0);
-            store(d_word.data() + i, llr > 0 ? -level : level);
-        }
+        quantize(llrs, d_n, d_cap, d_word.data());
         int16_t* belief = lane_start(lane);
         for (size_t i = 0, n = d_n; i < n; ++i)
-            belief[i * n_lanes] = int16_t(d_word[i]);
+            belief[i * n_lanes] = d_word[i];
     }
 
     void read_lane(int lane, float* llrs)
@@ -140,7 +104,7 @@ private:
         for (size_t i = 0, n = d_n; i < n; ++i)
             bits[i] = belief[i * n_lanes] < 0;
         for (size_t i = 0; llrs && i < d_n; ++i)
-            llrs[i] = belief[i * n_lanes] * (-1 / steps);
+            llrs[i] = belief[i * n_lanes] * (-1 / llr_steps);
     }
 
     //! One pass over the checks. Lanes not `kept` hold a new word and ignore the old messages.
@@ -148,30 +112,20 @@ private:
     {
         I16* const beliefs = d_beliefs.data();
         I16* messages = d_messages.data();
-        const I16 cap = I16{} + d_cap;
         for (const auto& row : d_code.matrix.rows) {
-            I16 least = cap, second = cap, signs{};
+            Check check = Check::capped(d_cap);
             I16* message = messages;
             for (int column : row) {
-                const I16 extrinsic = beliefs[column] - (*message & kept);
-                const I16 size = max(extrinsic, -extrinsic);
-                second = min(second, max(least, size));
-                least = min(least, size);
-                signs ^= extrinsic;
-                *message++ = extrinsic;
+                *message = beliefs[column] - (*message & kept);
+                check.hear(*message++);
             }
-            const I16 to_others = normalise(least), to_least = normalise(second);
             for (int column : row) {
-                const I16 extrinsic = *messages, flip = (extrinsic ^ signs) >> 15;
-                const I16 size = max(extrinsic, -extrinsic) == least ? to_least : to_others;
-                *messages = (size ^ flip) - flip;
+                const I16 extrinsic = *messages;
+                *messages = check.answer(extrinsic);
                 beliefs[column] = extrinsic + *messages++;
             }
         }
     }
-
-    //! The minimum overstates what a check knows; 13/16 of it is close for these row weights.
-    static AFDMIM_INLINE I16 normalise(I16 size) { return size - (size >> 3) - (size >> 4); }
 
     //! -1 in lanes with a failed check or an erasure.
     I16 unfinished_lanes() const
@@ -184,7 +138,7 @@ private:
             failed |= signs;
         }
         for (size_t i = 0; i < d_n; ++i)
-            failed |= (d_beliefs[i] - 1) & ~d_beliefs[i]; // negative for zero alone
+            failed |= erased(d_beliefs[i]);
         return failed >> 15;
     }
 
@@ -194,7 +148,7 @@ private:
     const int16_t d_cap;
     Buffer<I16> d_beliefs, d_messages; // per column; per edge, row by row
     Buffer<uint8_t> d_bits;
-    Buffer<int32_t> d_word;
+    Buffer<int16_t> d_word;
 };
 
 } // namespace

@@ -12,6 +12,14 @@ struct ParityMatrix {
     int n_columns = 0;
     std::vector<std::vector<int>> rows; //!< the columns of each row's ones, rising
 
+    size_t n_ones() const
+    {
+        size_t count = 0;
+        for (const auto& row : rows)
+            count += row.size();
+        return count;
+    }
+
     ParityMatrix transposed() const
     {
         ParityMatrix result{int(rows.size()), std::vector<std::vector<int>>(n_columns)};

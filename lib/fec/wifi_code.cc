@@ -20,6 +20,7 @@ public:
     explicit WifiCode(const WifiTable& table)
         : d_len(table.block_len), d_layers(int(table.shifts.size())), d_info(n_blocks - d_layers)
     {
+        block_len = d_len;
         matrix.n_columns = n_blocks * d_len;
         for (int layer = 0; layer < d_layers; ++layer) {
             // Every table's parity part: a column of shifts 1, 0, 1, then a staircase.
