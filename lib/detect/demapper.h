@@ -18,7 +18,8 @@ public:
           d_n_active(model.waveform.n_active()), d_index_bits(model.waveform.index_bits()),
           d_point_bits(model.waveform.bits_per_point()), d_n_bits(model.n_bits()),
           d_points(model.waveform), d_patterns(model.waveform), d_scores(d_length),
-          d_labels(d_length), d_posteriors(d_length), d_values(d_n_bits)
+          d_labels(d_length), d_posteriors(d_length), d_margins(d_length * d_point_bits),
+          d_values(d_n_bits)
     {
     }
 
@@ -54,8 +55,7 @@ public:
     }
 
     //! A trust below 1 flattens large LLRs, by a law fitted to EP's measured error rates.
-    void write_llrs(const C32* mean, const F32* precision, F32 trust, bool rough, const Rows& rows,
-                    float* llrs)
+    void write_llrs(const C32* mean, const F32* precision, F32 trust, const Rows& rows, float* llrs)
     {
         const F32 knee = max(5 * trust, splat(1)), slope = max(trust * trust, splat(0.5f));
         F32* llr = d_values.data();
@@ -67,7 +67,7 @@ public:
             const auto log_odds = [&](F32 zero, F32 one) {
                 constexpr float least = 1e-18f; // limits LLRs to 41
                 one += least, zero += least;
-                const F32 odds = rough ? rough_log_ratio(one, zero) : log(one / zero);
+                const F32 odds = log(one / zero);
                 const F32 full = poison == 0 ? odds : F32{};
                 const F32 small = min(max(full, -knee), knee);
                 return small + slope * (full - small);
@@ -82,6 +82,42 @@ public:
                         one += d_patterns.slots[k * d_length + n] * d_posteriors[n].bit[b][1];
                     }
                     *llr++ = log_odds(zero, one);
+                }
+        }
+        scatter_words(d_values.data(), d_n_bits, rows, llrs, d_n_bits * sizeof(float));
+    }
+
+    //! LLRs from the best subblock on each side of a bit, where the patterns are few enough to
+    //! list.
+    void write_max_log_llrs(const C32* mean, const F32* precision, const Rows& rows, float* llrs)
+    {
+        if (!d_patterns.listed())
+            return write_llrs(mean, precision, splat(1), rows, llrs);
+        const int length = d_length, n_active = d_n_active, point_bits = d_point_bits;
+        F32 *llr = d_values.data(), *margins = d_margins.data(), *scores = d_scores.data();
+        const F32 *slots = d_patterns.slots.data(), *index_bit = d_patterns.index_bit.data();
+        for (size_t first = 0; first < d_carriers.size(); first += length) {
+            for (int n = 0; n < length; ++n) {
+                const int m = d_carriers[first + n];
+                scores[n] = d_points.margins(mean[m], precision[m], margins + n * point_bits);
+            }
+            if (n_active == length) {
+                llr = std::copy_n(margins, length * point_bits, llr);
+                continue;
+            }
+            d_patterns.rank(scores);
+            for (int b = 0; b < d_index_bits; ++b)
+                *llr++ = index_bit[2 * b + 1] - index_bit[2 * b];
+            for (int k = 0; k < n_active; ++k)
+                for (int b = 0; b < point_bits; ++b) {
+                    F32 zero = splat(no_score), one = zero;
+                    for (int n = k; n <= k + length - n_active; ++n) {
+                        const F32 best = slots[k * length + n],
+                                  margin = margins[n * point_bits + b];
+                        zero = max(zero, best - max(margin, F32{}));
+                        one = max(one, best + min(margin, F32{}));
+                    }
+                    *llr++ = one - zero;
                 }
         }
         scatter_words(d_values.data(), d_n_bits, rows, llrs, d_n_bits * sizeof(float));
@@ -134,7 +170,8 @@ private:
     Buffer<F32> d_scores;
     Buffer<I32> d_labels;
     Buffer<PointScorer::Posterior> d_posteriors;
-    Buffer<F32> d_values; // a symbol's bits or LLRs
+    Buffer<F32> d_margins; // (carriers of a subblock, point bits)
+    Buffer<F32> d_values;  // a symbol's bits or LLRs
 };
 
 AFDMIM_SIMD_END

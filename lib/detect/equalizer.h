@@ -43,8 +43,6 @@ struct Symbols {
     const float* noise_vars;
     size_t count;
     std::pair<int, int> delays; //!< terms outside this range are left out
-    //! Take the bias from the channel's frequency response, and LLRs to within 0.1: far cheaper.
-    bool rough = false;
 };
 
 enum class Algorithm { mmse, ep, one_tap };

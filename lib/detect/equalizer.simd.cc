@@ -80,7 +80,7 @@ private:
     {
         if (algorithm == Algorithm::one_tap) {
             d_estimator.one_tap(d_batch);
-            return write(in, rows, out);
+            return write(rows, out);
         }
         const C32* prior = first_prior();
         d_estimator.estimate(d_batch, in, precise, prior, splat(d_power));
@@ -90,10 +90,10 @@ private:
         // PSK subblocks all have one energy, so a bias common to the carriers moves no decision.
         const bool psk = d_model.waveform.settings().constellation == "psk";
         if (out.llrs || out.equalized || (out.bits && (!psk || d_model.unequal_carriers)))
-            d_estimator.remove_prior(d_batch, prior, splat(d_power), in.rough);
+            d_estimator.remove_prior(d_batch, prior, splat(d_power));
         else
             std::fill_n(d_estimator.precision.data(), d_size, splat(1));
-        write(in, rows, out);
+        write(rows, out);
     }
 
     void ep_round(int round, const Symbols& in, bool precise, const Rows& rows,
@@ -112,7 +112,7 @@ private:
         d_estimator.remove_prior(d_batch, prior, prior_var);
         const F32 trust = out.llrs ? llr_trust(round, slots) : F32{};
         if (round == ep_rounds)
-            return write(in, rows, out, trust);
+            return write(rows, out, trust);
 
         if (!prior)
             std::fill_n(d_prior.data(), d_size, C32{});
@@ -127,7 +127,7 @@ private:
             scatter_words(&prior_var, 1, slots, d_prior_vars, sizeof(float));
         }
         if (finished) // lanes that go on are written again later
-            write(in, rows, out, trust);
+            write(rows, out, trust);
     }
 
     //! EP treats the decisions that it feeds back as independent, but neighbours go wrong together,
@@ -175,14 +175,13 @@ private:
                (new_precision > 0);
     }
 
-    void write(const Symbols& in, const Rows& rows, const Detection& out, F32 llr_trust = splat(1))
+    void write(const Rows& rows, const Detection& out, F32 llr_trust = splat(1))
     {
         const C32* mean = d_estimator.mean.data();
         if (out.bits)
             d_demapper.write_bits(mean, d_estimator.precision.data(), rows, out.bits);
         if (out.llrs)
-            d_demapper.write_llrs(mean, d_estimator.precision.data(), llr_trust, in.rough, rows,
-                                  out.llrs);
+            d_demapper.write_llrs(mean, d_estimator.precision.data(), llr_trust, rows, out.llrs);
         if (out.equalized)
             scatter(mean, d_size, rows, out.equalized, d_size);
     }

@@ -3,7 +3,6 @@
 
 #include "detect/band_solver.h"
 #include "detect/batch.h"
-#include "detect/rough_trace.h"
 #include "waveform/lane_daft.h"
 
 AFDMIM_SIMD_BEGIN
@@ -15,8 +14,7 @@ class LinearEstimator
 public:
     explicit LinearEstimator(const SymbolModel& model)
         : mean(model.waveform.n_carriers()), precision(model.waveform.n_carriers()), d_model(model),
-          d_size(model.waveform.n_carriers()), d_daft(model.waveform), d_scratch(d_size),
-          d_rough_trace(d_size)
+          d_size(model.waveform.n_carriers()), d_daft(model.waveform), d_scratch(d_size)
     {
     }
 
@@ -40,7 +38,7 @@ public:
     }
 
     //! After estimate(): divides the prior out, which removes the bias, and sets `precision`.
-    void remove_prior(const Batch& batch, const C32* prior, F32 prior_var, bool rough = false)
+    void remove_prior(const Batch& batch, const C32* prior, F32 prior_var)
     {
         const F32 lambda = batch.noise_var() / prior_var;
         F32 trace;
@@ -52,9 +50,7 @@ public:
             });
             spectrum = d_daft.fft().run(d_scratch.data());
         } else {
-            with_solver([&](auto& solver) {
-                trace = rough ? d_rough_trace(solver.taps(), lambda) : solver.trace();
-            });
+            with_solver([&](auto& solver) { trace = solver.trace(); });
         }
 
         F32 gain{}, carrier_precision{};
@@ -132,7 +128,6 @@ private:
     int d_size;
     LaneDaft d_daft;
     Buffer<C32> d_scratch;
-    RoughTrace d_rough_trace;
     bool d_precise = false;
     std::unique_ptr<BandSolver<F32>> d_single;
     std::unique_ptr<BandSolver<F64>> d_double;

@@ -6,6 +6,8 @@
 
 AFDMIM_SIMD_BEGIN
 
+constexpr float no_score = -1e30f;
+
 //! What one observed carrier says about its point, supposing that it is active. Scores are log
 //! likelihoods relative to an idle carrier, up to a constant.
 class PointScorer
@@ -50,6 +52,31 @@ public:
             }
             best.score += top;
             best.label = best.label << d_axis_bits | label;
+        }
+        return best;
+    }
+
+    //! Returns the best score, and writes for each label bit how far its best 1 leads its best 0.
+    AFDMIM_INLINE F32 margins(const C32& observed, F32 precision, F32* out) const
+    {
+        const C32 pull = scale(observed, 2 * precision);
+        const int n_bits = d_axis_bits;
+        F32 best = n_bits == 1 ? -d_energy * precision : F32{};
+        for (const Axis& axis : d_axes) {
+            if (n_bits == 1) {
+                const F32 lean = dot(pull, scalar(axis[1]));
+                *out++ = 2 * lean;
+                best += abs(lean);
+                continue;
+            }
+            for (int b = n_bits - 1; b >= 0; --b) {
+                F32 top[2] = {splat(no_score), splat(no_score)};
+                for (int i = 0; i < int(axis.size()); ++i)
+                    top[i >> b & 1] = max(top[i >> b & 1], score(pull, precision, axis[i]));
+                *out++ = top[1] - top[0];
+                if (b == 0)
+                    best += max(top[0], top[1]);
+            }
         }
         return best;
     }

@@ -5,6 +5,8 @@
 #include "modem/sequences.h"
 #include "modem/timing.h"
 
+#include <Eigen/Core>
+
 #include <numeric>
 
 namespace gr::afdmim
@@ -26,6 +28,8 @@ constexpr float floor_margin = 1.3f, profile_floor = floor_margin / preamble_per
 constexpr float least_share = 0.07f;
 //! It must also account for this much of what set the trigger off.
 constexpr float least_explained = 0.27f;
+//! An offset that leads by this factor after a quarter of the work is the only one finished.
+constexpr float clear_lead = 3;
 
 void remove_floor(float* profile)
 {
@@ -44,7 +48,7 @@ void remove_floor(float* profile)
 
 Acquisition::Acquisition(const FrameFormat& format)
     : d_format(format), d_sampler(format.link), d_chips(padded(n_chips, filter_run)),
-      d_correlations(n_offsets * n_lags), d_weights(n_lags), d_profiles(n_offsets * 2 * n_delays)
+      d_correlations(n_offsets * n_lags), d_profiles(n_offsets * 2 * n_delays)
 {
     for (int half : {0, half_len})
         for (int offset = -offset_reach; offset <= offset_reach; ++offset)
@@ -66,35 +70,49 @@ int64_t Acquisition::end_needed(int64_t trigger_position) const
 
 // Periods add by power, since Doppler turns the paths between them, and each relative to its own
 // energy, so that a much stronger burst next door cannot outvote them.
-void Acquisition::profile_delays(const Sync& sync, int half_chip)
+void Acquisition::profile_delays(int half, int half_chip, Offsets offsets)
 {
-    d_sampler.sample(sync.advanced(0.5 * half_chip * d_format.link.samples_per_chip), n_chips,
-                     d_chips.data());
-    for (int half : {0, 1}) {
-        const Sample* chips = &d_chips[half * half_len];
-        d_ops.multiply({&d_templates[half * n_offsets * preamble_period], preamble_period},
-                       {chips, 1}, n_offsets, preamble_period, n_lags,
-                       {d_correlations.data(), n_lags});
-        double energy = 1e-9;
-        for (int n = 0; n < preamble_period; ++n)
-            energy += std::norm(chips[n]);
-        for (int lag = 0; lag < n_lags; ++lag) {
-            d_weights[lag] = 1 / (float(energy) * preamble_len);
-            energy += double(std::norm(chips[lag + preamble_period])) - std::norm(chips[lag]);
-        }
-        for (int offset = 0; offset < n_offsets; ++offset) {
-            float shares[n_lags];
-            for (int lag = 0; lag < n_lags; ++lag)
-                shares[lag] = std::norm(d_correlations[offset * n_lags + lag]) * d_weights[lag];
-            float* profile = &d_profiles[offset * 2 * n_delays + half_chip];
-            for (int delay = 0; delay < n_delays; ++delay) {
-                float total = 0;
-                for (int period = 0; period < half_len; period += preamble_period)
-                    total += shares[delay + period];
-                profile[2 * delay] += total;
-            }
+    const Sample* chips = &d_chips[half * half_len];
+    d_ops.multiply(
+        {&d_templates[(half * n_offsets + offsets.first) * preamble_period], preamble_period},
+        {chips, 1}, offsets.count, preamble_period, n_lags, {d_correlations.data(), n_lags});
+    float energies[n_lags + preamble_period], weights[n_lags];
+    for (int n = 0; n < n_lags + preamble_period; ++n)
+        energies[n] = std::norm(chips[n]);
+    double energy = std::accumulate(energies, energies + preamble_period, 1e-9);
+    for (int lag = 0; lag < n_lags; ++lag) {
+        weights[lag] = float(energy);
+        energy += double(energies[lag + preamble_period]) - energies[lag];
+    }
+    for (float& weight : weights)
+        weight = 1 / (weight * preamble_len);
+
+    for (int i = 0; i < offsets.count; ++i) {
+        float shares[n_lags];
+        for (int lag = 0; lag < n_lags; ++lag)
+            shares[lag] = std::norm(d_correlations[i * n_lags + lag]) * weights[lag];
+        float* profile = &d_profiles[(offsets.first + i) * 2 * n_delays + half_chip];
+        for (int delay = 0; delay < n_delays; ++delay) {
+            float total = 0;
+            for (int period = 0; period < half_len; period += preamble_period)
+                total += shares[delay + period];
+            profile[2 * delay] += total;
         }
     }
+}
+
+//! The offset whose strongest path stands far above every other's, or else all of them.
+Acquisition::Offsets Acquisition::likely_offsets() const
+{
+    float peaks[n_offsets];
+    for (int offset = 0; offset < n_offsets; ++offset)
+        peaks[offset] =
+            Eigen::Map<const Eigen::ArrayXf>(&d_profiles[offset * 2 * n_delays], 2 * n_delays)
+                .maxCoeff();
+    const float* best = std::max_element(peaks, peaks + n_offsets);
+    const auto rivals = std::count_if(peaks, peaks + n_offsets,
+                                      [&](float peak) { return peak * clear_lead > *best; });
+    return rivals == 1 ? Offsets{int(best - peaks), 1} : Offsets{0, n_offsets};
 }
 
 std::optional<Lock> Acquisition::acquire(const Capture& capture, const Trigger& trigger)
@@ -106,13 +124,18 @@ std::optional<Lock> Acquisition::acquire(const Capture& capture, const Trigger& 
         capture.within(first_needed(trigger.position), end_needed(trigger.position)),
         (delay_reach + preamble_period) * step);
     std::fill(d_profiles.begin(), d_profiles.end(), 0);
-    profile_delays(earliest, 0);
-    profile_delays(earliest, 1);
+    d_sampler.sample(earliest, n_chips, d_chips.data());
+    profile_delays(0, 0, {0, n_offsets});
+    const Offsets offsets = likely_offsets();
+    profile_delays(1, 0, offsets);
+    d_sampler.sample(earliest.advanced(0.5 * step), n_chips, d_chips.data());
+    profile_delays(0, 1, offsets);
+    profile_delays(1, 1, offsets);
 
     const int window = 2 * int(std::ceil(d_format.link.max_delay)) + 5; // half chips
     float best_share = 2 * std::max(least_share, least_explained * trigger.strength);
     int best_offset = -1, best_first = 0;
-    for (int offset = 0; offset < n_offsets; ++offset) {
+    for (int offset = offsets.first; offset < offsets.first + offsets.count; ++offset) {
         float* profile = &d_profiles[offset * 2 * n_delays];
         remove_floor(profile);
         float share = std::accumulate(profile, profile + window, 0.f);

@@ -4,6 +4,7 @@
 #include "modem/burst_search.h"
 #include "modem/chip_sampler.h"
 #include "modem/frame_format.h"
+#include "modem/matrix_ops.h"
 
 namespace gr::afdmim
 {
@@ -28,14 +29,19 @@ public:
     std::optional<Lock> acquire(const Capture& capture, const Trigger& trigger);
 
 private:
-    void profile_delays(const Sync& sync, int half_chip);
+    struct Offsets {
+        int first, count;
+    };
+
+    //! Adds one half of the preamble, as sampled in d_chips, to these offsets' profiles.
+    void profile_delays(int half, int half_chip, Offsets offsets);
+    Offsets likely_offsets() const;
 
     const FrameFormat& d_format;
-    const VectorOps& d_ops = active_vector_ops();
+    const MatrixOps& d_ops = active_matrix_ops();
     ChipSampler d_sampler;
     std::vector<Sample> d_templates; // (halves, offsets, preamble_period)
-    std::vector<Sample> d_chips, d_correlations;
-    std::vector<float> d_weights;
+    Aligned<Sample> d_chips, d_correlations;
     std::vector<float> d_profiles; // (offsets, delays in half chips): share of the energy
 };
 

@@ -17,6 +17,7 @@ namespace
 constexpr size_t short_word = 648, long_word = 1296;
 constexpr int decoder_iterations = 30;
 constexpr float known_zero = -1000;
+constexpr uint32_t sign_bit = 1u << 31;
 
 size_t divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
 
@@ -69,14 +70,21 @@ void BlockCoder::use(const BlockPlan& plan)
     size_t step = plan.n_sent * 382 / 1000; // near the golden section, which spreads best
     while (std::gcd(step, plan.n_sent) != 1)
         ++step;
+    while (d_scrambler.size() < plan.n_sent)
+        d_scrambler.insert(d_scrambler.end(), scrambler().begin(), scrambler().end());
     d_source.resize(plan.n_sent);
+    d_carrier.assign(plan.n_words * plan.word_len, 0);
+    d_repeats.clear();
     for (size_t i = 0, place = 0, next = 0; i < plan.n_sent; ++i) {
         d_source[place] = order[next];
+        if (i == next)
+            d_carrier[order[next]] = uint32_t(place) | d_scrambler[place] * sign_bit;
+        else
+            d_repeats.push_back(uint32_t(place));
         place = place + step < plan.n_sent ? place + step : place + step - plan.n_sent;
         next = next + 1 < order.size() ? next + 1 : 0;
     }
-    while (d_scrambler.size() < plan.n_sent)
-        d_scrambler.insert(d_scrambler.end(), scrambler().begin(), scrambler().end());
+    d_punctured.assign(order.begin() + std::min(plan.n_sent, order.size()), order.end());
     d_info.resize(plan.n_words * plan.word_info);
 }
 
@@ -96,37 +104,38 @@ void BlockCoder::encode(const uint8_t* info, uint8_t* sent)
                    [words](uint32_t source, uint8_t flip) { return words[source] ^ flip; });
 }
 
-bool BlockCoder::decode(const float* llrs, uint8_t* info, const std::function<bool()>& accept)
+void BlockCoder::decode(const float* llrs, uint8_t* info)
 {
     const BlockPlan& plan = *d_plan;
-    const size_t n_coded = plan.n_words * plan.word_len;
-    float* combined = grow_zeroed(d_llrs, n_coded);
-    for (size_t i = 0; i < plan.n_sent; ++i)
+    const size_t n_coded = d_carrier.size();
+    float* combined = grow(d_llrs, n_coded);
+    std::transform(d_carrier.begin(), d_carrier.end(), combined, [llrs](uint32_t carrier) {
+        return __builtin_bit_cast(float, __builtin_bit_cast(uint32_t, llrs[carrier & ~sign_bit]) ^
+                                             (carrier & sign_bit));
+    });
+    for (uint32_t i : d_repeats)
         combined[d_source[i]] += llrs[i] * float(1 - 2 * d_scrambler[i]);
-
-    uint8_t* next = info;
+    for (uint32_t place : d_punctured)
+        combined[place] = 0;
+    if (!d_code) {
+        std::transform(combined, combined + plan.n_info, info, [](float llr) { return llr > 0; });
+        return;
+    }
     for (size_t word = 0; word < plan.n_words; ++word) {
         float* first = combined + word * plan.word_len;
-        float* shortened = first + plan.info_in_word(word);
-        next = std::transform(first, shortened, next, [](float llr) { return llr > 0; });
-        std::fill(shortened, first + plan.word_info, known_zero);
+        std::fill(first + plan.info_in_word(word), first + plan.word_info, known_zero);
     }
-    if (accept())
-        return true;
-    if (!d_code)
-        return false;
 
     LdpcDecoder& decoder =
         d_decoders.try_emplace(d_code, *d_code, decoder_iterations).first->second;
     decoder.decode(combined, plan.n_words, d_info.data(), grow(d_posterior, n_coded));
     for (size_t word = 0; word < plan.n_words; ++word)
         info = std::copy_n(&d_info[word * plan.word_info], plan.info_in_word(word), info);
-    return accept();
 }
 
 void BlockCoder::posterior(float* llrs) const
 {
-    const std::vector<float>& beliefs = d_code ? d_posterior : d_llrs;
+    const Aligned<float>& beliefs = d_code ? d_posterior : d_llrs;
     for (size_t i = 0; i < d_plan->n_sent; ++i)
         llrs[i] = beliefs[d_source[i]] * float(1 - 2 * d_scrambler[i]);
 }

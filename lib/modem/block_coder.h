@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/grow.h"
 #include <gnuradio/afdmim/ldpc.h>
 
 #include <array>
-#include <functional>
 #include <map>
 #include <optional>
 
@@ -42,10 +42,9 @@ public:
 
     //! n_info bits -> n_sent bits.
     void encode(const uint8_t* info, uint8_t* sent);
-    //! n_sent LLRs -> n_info bits, and whether accept() takes them. It is first offered the bits as
-    //! received, since at high SNR that saves running the decoder.
-    bool decode(const float* llrs, uint8_t* info, const std::function<bool()>& accept);
-    //! The decoder's belief in each sent bit, after a decode() that failed.
+    //! n_sent LLRs -> n_info bits.
+    void decode(const float* llrs, uint8_t* info);
+    //! The decoder's belief in each sent bit, after decode().
     void posterior(float* llrs) const;
 
 private:
@@ -53,8 +52,13 @@ private:
     const LdpcCode* d_code = nullptr; // null when uncoded
     std::map<const LdpcCode*, LdpcDecoder> d_decoders;
     std::vector<uint32_t> d_source; // by sent bit: its place in the codewords
+    //! By place in the codewords: the first sent bit that carries it, with the scrambler's bit on
+    //! top.
+    std::vector<uint32_t> d_carrier;
+    std::vector<uint32_t> d_repeats;   // the other sent bits
+    std::vector<uint32_t> d_punctured; // places
     std::vector<uint8_t> d_scrambler, d_info, d_words;
-    std::vector<float> d_llrs, d_posterior;
+    Aligned<float> d_llrs, d_posterior;
 };
 
 } // namespace gr::afdmim

@@ -3,7 +3,6 @@
 
 #include "modem/pulse.h"
 #include "modem/sequences.h"
-#include "modem/timing.h"
 #include "support/grow.h"
 
 namespace gr::afdmim
@@ -29,11 +28,10 @@ constexpr float header_slack = 0.04f;
 
 //! A first attempt takes short cuts where the code has SNR to spare: its distortion stays below
 //! the noise, and some 13 dB below what the code could bear. Later attempts take none.
-float first_slack(const Segment& segment, const BlockPlan& plan, const Waveform& waveform)
+float first_slack(const BlockPlan& plan, const Waveform& waveform)
 {
     const double bits_per_carrier = waveform.spectral_efficiency() * plan.n_info / plan.n_sent;
-    const double harmless = plan.code ? std::exp2(-2 * bits_per_carrier) / 12 : 0;
-    return float(std::min<double>(harmless, segment.noise_var / segment.power));
+    return plan.code ? float(std::exp2(-2 * bits_per_carrier) / 12) : 0;
 }
 
 } // namespace
@@ -92,12 +90,13 @@ std::optional<Burst> BurstDecoder::read_header(const Capture& capture, const Loc
     d_header_demodulator.demodulate(segment, 0, n_symbols, header_slack,
                                     grow(d_llrs, d_format.header_plan.n_sent), nullptr);
     uint8_t bits[Header::n_bits];
-    std::optional<Header> header;
-    if (!d_header_coder.decode(d_llrs.data(), bits,
-                               [&] { return bool(header = Header::read(bits)); }))
+    d_header_coder.decode(d_llrs.data(), bits);
+    const std::optional<Header> header = Header::read(bits);
+    if (!header)
         return std::nullopt;
 
-    const double lateness = fractional_lateness(segment.track, 0, segment.track.n_knots);
+    d_lateness.measure(segment.track);
+    const double lateness = d_lateness.over(0, segment.track.n_knots);
     return Burst{{recentered(lock.sync, segment, lateness), lock.start},
                  *header,
                  first,
@@ -113,9 +112,10 @@ std::optional<Packet> BurstDecoder::read_payload(const Capture& capture, const B
     d_payload_coder.use(plan);
     demodulate_all(burst, plan, truth, packet);
     uint8_t* bits = grow(d_bits, plan.n_sent);
-    const auto crc_holds = [&] { return burst.header.read_payload(bits, packet.payload); };
-    for (int attempt = 0; !d_payload_coder.decode(d_llrs.data(), bits, std::ref(crc_holds));
-         ++attempt) {
+    for (int attempt = 0;; ++attempt) {
+        d_payload_coder.decode(d_llrs.data(), bits);
+        if (burst.header.read_payload(bits, packet.payload))
+            break;
         if (truth || attempt == most_reestimates)
             return std::nullopt;
         reestimate(burst.header, plan);
@@ -129,7 +129,10 @@ std::optional<Packet> BurstDecoder::read_payload(const Capture& capture, const B
 
 size_t BurstDecoder::n_segments(const BlockPlan& plan) const
 {
-    return (plan.n_symbols + d_segment_len - 1) / d_segment_len;
+    // A few symbols left over join the last segment: alone, they would be estimated poorly.
+    const size_t most_left_over = 3 * d_segment_len / 8;
+    return std::max<size_t>((plan.n_symbols + d_segment_len - 1 - most_left_over) / d_segment_len,
+                            1);
 }
 
 //! The symbols that a segment demodulates; it also holds a neighbour on each side, for its pilots.
@@ -137,7 +140,7 @@ std::pair<int, int> BurstDecoder::own_symbols(size_t index, const BlockPlan& pla
 {
     const size_t base = d_format.header_plan.n_symbols;
     return {base + index * d_segment_len,
-            base + std::min((index + 1) * d_segment_len, plan.n_symbols)};
+            base + (index + 1 < n_segments(plan) ? (index + 1) * d_segment_len : plan.n_symbols)};
 }
 
 void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
@@ -168,12 +171,13 @@ void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
             continue;
         }
         d_estimator.from_pilots(segment);
-        demodulate(index, plan, first_slack(segment, plan, d_format.payload.waveform));
+        demodulate(index, plan, first_slack(plan, d_format.payload.waveform));
 
+        d_lateness.measure(segment.track);
         double mean_lateness = 0;
         for (int symbol = first; symbol < end; ++symbol) {
             const int knot = (symbol - segment.first_symbol) * per_symbol;
-            const double lateness = fractional_lateness(segment.track, knot, knot + per_symbol);
+            const double lateness = d_lateness.over(knot, knot + per_symbol);
             drift.add(double(symbol) * length, followed + lateness);
             mean_lateness += lateness / (end - first);
         }
@@ -192,7 +196,7 @@ void BurstDecoder::demodulate(size_t index, const BlockPlan& plan, float slack)
     d_payload_demodulator.demodulate(
         d_segments[index], first, end - first, slack,
         &d_llrs[index * d_segment_len * d_format.payload.bits_per_symbol],
-        index == 0 ? grow(d_equalized, d_segment_len * n_carriers) : nullptr);
+        index == 0 ? grow(d_equalized, (end - first) * n_carriers) : nullptr);
 }
 
 //! Rebuilds the burst from what the decoder believes, and demodulates again with that as pilots.
@@ -247,6 +251,7 @@ void BurstDecoder::describe(const BlockPlan& plan, Packet& packet) const
     packet.snr_db = 10 * std::log10(signal / noise);
 
     const size_t n_displayed = std::min<size_t>(d_segment_len, plan.n_symbols);
+    packet.equalized.reserve(most_displayed_carriers + d_format.layout.data_carriers.size());
     for (size_t i = 0; i < n_displayed && packet.equalized.size() < most_displayed_carriers; ++i)
         for (int carrier : d_format.layout.data_carriers)
             packet.equalized.push_back(d_equalized[i * d_format.layout.pilots.size() + carrier]);

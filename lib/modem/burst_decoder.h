@@ -4,6 +4,7 @@
 #include "modem/acquisition.h"
 #include "modem/segment_demodulator.h"
 #include "modem/symbol_builder.h"
+#include "modem/timing.h"
 #include <gnuradio/afdmim/receiver.h>
 
 namespace gr::afdmim
@@ -52,13 +53,14 @@ private:
     int d_segment_len; // payload symbols
     ChipSampler d_sampler;
     ChannelEstimator d_estimator;
+    Lateness d_lateness;
     SegmentDemodulator d_header_demodulator, d_payload_demodulator;
     BlockCoder d_header_coder, d_payload_coder;
     SymbolBuilder d_builder;
     std::vector<Segment> d_segments;
-    std::vector<float> d_llrs, d_confidence;
+    Aligned<float> d_llrs, d_confidence;
     std::vector<uint8_t> d_bits;
-    std::vector<Sample> d_equalized, d_sent;
+    Aligned<Sample> d_equalized, d_sent;
 };
 
 } // namespace gr::afdmim

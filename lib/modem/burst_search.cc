@@ -10,7 +10,9 @@ namespace
 {
 
 // A window is 8 blocks from each half of the preamble and the 2 that straddle the halves.
-constexpr int half_blocks = 8, window_blocks = 2 * half_blocks + 2, history = window_blocks - 1;
+constexpr int half_blocks = 8, between_halves = half_blocks + 2;
+//! Blocks and chips kept from one run to the next.
+constexpr int history = padded(between_halves), chip_history = padded(preamble_period);
 //! From a preamble's first chip to the end of the window that fits it best.
 constexpr int window_end = preamble_len + 6;
 //! A preamble at SNR s measures about s / (1 + s); noise has a deviation of 1 / 15.5, so it
@@ -33,9 +35,10 @@ int BurstSearch::latency() { return window_end + (hold_blocks + 1) * search_bloc
 void BurstSearch::restart(int64_t position)
 {
     d_position = position;
-    d_chips.assign(preamble_period + run_blocks * search_block, {});
+    d_chips.assign(chip_history + run_blocks * search_block, {});
     d_correlations.assign(history + run_blocks, {});
-    d_energies.assign(history + run_blocks, 0);
+    d_energies.assign(history + run_blocks, {});
+    d_halves.assign(history + run_blocks, {});
     d_peak = 0;
 }
 
@@ -45,35 +48,32 @@ void BurstSearch::scan(const Capture& capture, std::deque<Trigger>& triggers)
     while (const size_t count =
                std::min<size_t>(run_blocks, (capture.end - d_position) / block_len)) {
         d_ops.correlate_blocks(capture.samples + (d_position - capture.first), d_step,
-                               preamble_period, count, &d_chips[preamble_period],
+                               preamble_period, count, &d_chips[chip_history],
                                &d_correlations[history], &d_energies[history]);
-        for (size_t block = 0; block < count; ++block) {
+        // Summed afresh, so that no rounding from a huge sample outlives its window. Each half
+        // counts relative to its own energy, so half a preamble next to silence measures 1/2 at
+        // most.
+        d_ops.likeness(&d_correlations[history], &d_energies[history], half_blocks, count,
+                       &d_halves[history]);
+        for (size_t block = history; block < history + count; ++block) {
             d_position += block_len;
-            judge(history + block, triggers);
+            const Sample early = 0.5f * d_halves[block - between_halves],
+                         late = -0.5f * d_halves[block];
+            if (d_peak > 0 || std::norm(early + late) > threshold * threshold)
+                judge(early, late, triggers);
         }
         const auto keep_last = [](auto& values, size_t from, size_t length) {
             std::copy(values.begin() + from, values.begin() + from + length, values.begin());
         };
-        keep_last(d_chips, count * search_block, preamble_period);
+        keep_last(d_chips, count * search_block, chip_history);
         keep_last(d_correlations, count, history);
         keep_last(d_energies, count, history);
+        keep_last(d_halves, count, history);
     }
 }
 
-void BurstSearch::judge(size_t newest, std::deque<Trigger>& triggers)
+void BurstSearch::judge(Sample early, Sample late, std::deque<Trigger>& triggers)
 {
-    // Summed afresh, so that no rounding from a huge sample outlives its window. Each half counts
-    // relative to its own energy, so half a preamble next to silence measures 1/2 at most.
-    const auto half = [&](size_t first) {
-        Sample correlation;
-        float energy = 1e-36f;
-        for (size_t i = first; i < first + half_blocks; ++i) {
-            correlation += d_correlations[i];
-            energy += d_energies[i];
-        }
-        return correlation * (0.5f / energy);
-    };
-    const Sample early = half(newest - history), late = -half(newest + 1 - half_blocks);
     const Sample measure = early + late;
     if (std::norm(measure) > std::max(d_peak, threshold * threshold) &&
         2 * std::min((early / measure).real(), (late / measure).real()) * std::abs(measure) >

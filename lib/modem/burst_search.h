@@ -32,13 +32,12 @@ public:
     static int latency();
 
 private:
-    void judge(size_t newest, std::deque<Trigger>& triggers);
+    void judge(Sample early, Sample late, std::deque<Trigger>& triggers);
 
     const VectorOps& d_ops = active_vector_ops();
     int d_step;
     int64_t d_position = 0;
-    std::vector<Sample> d_chips, d_correlations; // history first
-    std::vector<float> d_energies;
+    Aligned<Sample> d_chips, d_correlations, d_energies, d_halves; // history first
     float d_peak = 0; // the squared measure that a window must beat, or 0
     int d_blocks_since_peak = 0;
     Trigger d_candidate{};

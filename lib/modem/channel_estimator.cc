@@ -9,12 +9,10 @@ namespace gr::afdmim
 void Segment::measure_power()
 {
     tap_powers.resize(track.n_taps);
-    for (int delay = 0; delay < track.n_taps; ++delay) {
-        float total = 0;
-        for (int k = 0; k < track.n_knots; k += TapTrack::thinning)
-            total += std::norm(track.tap(delay)[k]);
-        tap_powers[delay] = total / track.n_thinned();
-    }
+    const MatrixOps& ops = active_matrix_ops();
+    for (int delay = 0; delay < track.n_taps; ++delay)
+        tap_powers[delay] =
+            ops.correlate(track.tap(delay), track.tap(delay), track.stride).real() / track.n_knots;
     power = std::accumulate(tap_powers.begin(), tap_powers.end(), 0.f);
 }
 
@@ -44,6 +42,7 @@ void ChannelEstimator::from_data(Segment& segment, const Sample* sent)
     const int size = waveform.n_carriers();
     TapTrack& track = segment.track;
     d_correction.reset(track.n_taps, track.n_knots);
+    zero(d_correction.tap(0), d_correction.size());
     double energy = 0, unexplained = 0;
 
     for (int symbol = 0; symbol < segment.n_symbols; ++symbol) {
@@ -68,7 +67,7 @@ void ChannelEstimator::from_data(Segment& segment, const Sample* sent)
     }
 
     const float energy_per_knot = float(energy / track.n_knots);
-    for (size_t i = 0; i < track.values.size(); ++i)
+    for (size_t i = 0; i < track.size(); ++i)
         track.values[i] += d_correction.values[i] / energy_per_knot;
     const float residual_var = float(unexplained / (segment.n_symbols * size));
     segment.error_var = d_denoiser.filter(track, residual_var / energy_per_knot);

@@ -26,7 +26,7 @@ struct ReceiverDesign {
 struct Segment {
     int first_symbol = 0, n_symbols = 0; //!< counted from the header's first
     Sync sync{};                         //!< of its first chip
-    std::vector<Sample> chips;           //!< (n_symbols, symbol_len), signs undone
+    Aligned<Sample> chips;               //!< (n_symbols, symbol_len), signs undone
     TapTrack track;
     std::vector<float> tap_powers;
     float power = 0;     //!< of all taps

@@ -7,13 +7,25 @@ namespace gr::afdmim
 {
 namespace
 {
-constexpr size_t run = 512; // chips filtered at once, to stay in the first-level cache
+constexpr size_t run = 512;      // chips filtered at once, to stay in the first-level cache
+constexpr int table_steps = 128; // per chip; a straight line between two errs by 2e-5
 } // namespace
 
 ChipSampler::ChipSampler(const LinkSettings& link)
-    : d_step(link.samples_per_chip), d_rolloff(link.rolloff), d_taps(d_step * taps_per_phase),
+    : d_step(link.samples_per_chip), d_taps(d_step * taps_per_phase),
       d_mixed((run + padded(taps_per_phase)) * d_step), d_phase_samples(d_mixed.size())
 {
+    for (int i = 0; i <= pulse_reach * table_steps + 1; ++i)
+        d_pulse.push_back(pulse(double(i) / table_steps, link.rolloff) / d_step);
+}
+
+float ChipSampler::tap(double t) const
+{
+    const double place = std::abs(t) * table_steps;
+    const int below = int(place);
+    return std::abs(t) > pulse_reach
+               ? 0
+               : d_pulse[below] + float(place - below) * (d_pulse[below + 1] - d_pulse[below]);
 }
 
 void ChipSampler::set_capture(const Capture& capture, int margin, bool normalize)
@@ -26,18 +38,16 @@ void ChipSampler::set_capture(const Capture& capture, int margin, bool normalize
     std::complex<double> sum;
     double energy;
     d_ops.moments(core.samples, core.size(), reference, sum, energy);
-    d_dc = Sample(sum / count);
-    const double power = energy / count - std::norm(d_dc - reference);
+    d_dc = reference + Sample(sum / count);
+    const double power = energy / count - std::norm(sum / count);
     d_gain = normalize && power > 1e-30 ? float(1 / std::sqrt(power)) : 1;
 }
 
 void ChipSampler::sample(const Sync& sync, size_t count, Sample* chips)
 {
     const int64_t origin = int64_t(std::floor(sync.position)) - pulse_reach * d_step;
-    for (int phase = 0; phase < d_step; ++phase)
-        for (int k = 0; k < taps_per_phase; ++k)
-            d_taps[phase * taps_per_phase + k] =
-                pulse(k + (double(origin + phase) - sync.position) / d_step, d_rolloff) / d_step;
+    for (size_t k = 0; k < d_taps.size(); ++k)
+        d_taps[k] = tap((double(origin + int64_t(k)) - sync.position) / d_step);
 
     count = padded(count, filter_run);
     for (size_t done = 0; done < count; done += run) {
@@ -50,8 +60,8 @@ void ChipSampler::sample(const Sync& sync, size_t count, Sample* chips)
         if (heard.size())
             d_ops.mix(heard.samples, heard.size(), d_dc, d_gain, -phase, -sync.frequency,
                       &d_mixed[heard.first - first]);
-        d_ops.decimate(d_mixed.data(), d_taps.data(), taps_per_phase, d_step, n_chips,
-                       d_phase_samples.data(), chips + done);
+        d_ops.decimate(d_mixed.data(), d_taps.data(), d_step, n_chips, d_phase_samples.data(),
+                       chips + done);
     }
 }
 

@@ -20,14 +20,15 @@ public:
     void sample(const Sync& sync, size_t count, Sample* chips);
 
 private:
+    float tap(double t) const; //!< t chips from the pulse's peak
+
     const VectorOps& d_ops = active_vector_ops();
     int d_step;
-    double d_rolloff;
     Capture d_capture{};
     Sample d_dc;
     float d_gain = 1;
-    std::vector<float> d_taps;
-    std::vector<Sample> d_mixed, d_phase_samples;
+    std::vector<float> d_pulse, d_taps;
+    Aligned<Sample> d_mixed, d_phase_samples;
 };
 
 } // namespace gr::afdmim

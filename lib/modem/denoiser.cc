@@ -3,49 +3,61 @@
 
 #include "support/grow.h"
 #include "support/phasor.h"
-#include <gnuradio/afdmim/limits.h>
 
 #include <Eigen/Eigenvalues>
 
 namespace gr::afdmim
 {
-
-void Denoiser::use_size(int n_knots)
+namespace
 {
-    for (d_size = 16; 2 * d_size < 3 * n_knots;) // the padding keeps the two ends apart
-        d_size *= 2;
-    auto known = d_dfts.find(d_size);
+
+//! The least power of two from 16 up that is this large.
+int transform_size(double least)
+{
+    int size = 16;
+    while (size < least)
+        size *= 2;
+    return size;
+}
+
+} // namespace
+
+Daft& Denoiser::dft(int size)
+{
+    auto known = d_dfts.find(size);
     if (known == d_dfts.end()) { // without chirps or prefix, a DAFT is the unitary DFT
         WaveformSettings plain;
-        plain.n_carriers = d_size;
+        plain.n_carriers = size;
         plain.cpp_len = 0;
         plain.c1 = plain.c2 = 0;
-        known = d_dfts.try_emplace(d_size, Waveform(plain)).first;
+        known = d_dfts.try_emplace(size, Waveform(plain)).first;
     }
-    d_dft = &known->second;
+    return known->second;
 }
 
 // Most delay-Doppler cells hold only noise, whose power is exponentially distributed.
 float Denoiser::measure_noise(const TapTrack& track)
 {
-    const int n_knots = track.n_thinned();
-    use_size(n_knots);
-    std::vector<float>& window = d_windows[n_knots]; // Hann, scaled for the padded DFT
+    constexpr int thinning = 2, most_bins = 64; // knots oversample the channel
+    const int n_knots = (track.n_knots - 1) / thinning + 1;
+    const int size = std::min(transform_size(0.75 * n_knots), most_bins);
+    std::vector<float>& window = d_windows[n_knots]; // Hann, scaled for the DFT
     for (int k = int(window.size()); k < n_knots; ++k)
         window.push_back(float((1 - std::cos(two_pi * (k + 1) / (n_knots + 1))) *
-                               std::sqrt(d_size / (1.5 * (n_knots + 1)))));
-    grow_zeroed(d_rows, track.n_taps * d_size);
+                               std::sqrt(size / (1.5 * (n_knots + 1)))));
+    Sample* folded = grow_zeroed(d_rows, track.n_taps * size); // in time, to sample the spectrum
     for (int delay = 0; delay < track.n_taps; ++delay)
-        for (int k = 0; k < n_knots; ++k)
-            d_rows[delay * d_size + k] = track.tap(delay)[k * TapTrack::thinning] * window[k];
-    d_dft->demodulate(d_rows.data(), track.n_taps, grow(d_spectra, track.n_taps * d_size));
+        for (int first = 0; first < n_knots; first += size)
+            for (int k = first; k < std::min(first + size, n_knots); ++k)
+                folded[delay * size + k - first] += track.tap(delay)[k * thinning] * window[k];
+    dft(size).demodulate(folded, track.n_taps, grow(d_spectra, track.n_taps * size));
 
-    const int reach = int(0.95 * d_band * TapTrack::thinning * d_size),
-              skip = std::max(d_size / n_knots, d_size / 64);
-    d_powers.clear();
+    const int reach = int(0.95 * d_band * thinning * size);
+    d_powers.resize(track.n_taps * (2 * reach + 1));
+    float* cell = d_powers.data();
     for (int delay = 0; delay < track.n_taps; ++delay)
-        for (int bin = -reach; bin <= reach; bin += skip)
-            d_powers.push_back(std::norm(d_spectra[delay * d_size + (bin & (d_size - 1))]));
+        for (int bin = -reach; bin <= reach; ++bin)
+            *cell++ = std::norm(d_spectra[delay * size + (bin & (size - 1))]);
     const auto count_above = [&](float level) {
         int count = 0;
         for (float power : d_powers)
@@ -67,77 +79,56 @@ float Denoiser::measure_noise(const TapTrack& track)
         noise =
             quiet_sum / (std::max(n_cells - loud, 1) * 0.687f); // a unit exponential's mean below 2
     }
-    return noise * TapTrack::thinning;
+    return noise * thinning;
+}
+
+// A path's delay profile is real, so the covariance's imaginary part would add only noise.
+int Denoiser::find_modes(const TapTrack& track, float noise)
+{
+    using Matrix = Eigen::Matrix<float, -1, -1, Eigen::ColMajor, most_link_taps, most_link_taps>;
+    const int n_taps = track.n_taps;
+    Matrix covariance = Matrix::Zero(n_taps, n_taps);
+    d_ops.real_gram(track.rows(), n_taps, int(track.stride), covariance.data());
+    const Eigen::SelfAdjointEigenSolver<Matrix> solver(covariance);
+
+    // The largest eigenvalue that noise alone gives (Marchenko and Pastur).
+    const double looks = 2.2 * d_band * track.n_knots;
+    const double ceiling = noise * std::pow(std::sqrt(looks) + std::sqrt(n_taps / 2.0), 2);
+    int n_modes = 1;
+    while (n_modes < n_taps && solver.eigenvalues()[n_taps - 1 - n_modes] > ceiling)
+        ++n_modes;
+    const auto strongest = solver.eigenvectors().rightCols(n_modes);
+    Eigen::Map<Eigen::MatrixXf>(grow(d_to_modes, n_taps * n_modes), n_taps, n_modes) = strongest;
+    Eigen::Map<Eigen::MatrixXf>(grow(d_to_taps, n_taps * n_modes), n_modes, n_taps) =
+        strongest.transpose();
+    return n_modes;
 }
 
 float Denoiser::filter(TapTrack& track, float noise)
 {
-    const int n_taps = track.n_taps, n_knots = track.n_knots;
-    const size_t columns = padded(n_taps);
-    use_size(n_knots);
-
-    const int n_used = track.n_thinned();
-    Sample* used = grow(d_rows, n_taps * n_used);
-    Sample* adjoint = grow_zeroed(d_adjoint, n_used * columns);
-    for (int delay = 0; delay < n_taps; ++delay)
-        for (int k = 0; k < n_used; ++k)
-            adjoint[k * columns + delay] =
-                std::conj(used[delay * n_used + k] = track.tap(delay)[k * TapTrack::thinning]);
-    d_ops.multiply({used, size_t(n_used)}, {adjoint, columns}, n_taps, n_used, int(columns),
-                   {grow(d_covariance, n_taps * columns), columns});
-    constexpr int most_taps = limits::max_link_delay + 8;
-    using Matrix = Eigen::Matrix<Sample, -1, -1, Eigen::ColMajor, most_taps, most_taps>;
-    const Eigen::SelfAdjointEigenSolver<Matrix> modes(
-        Matrix::NullaryExpr(n_taps, n_taps, [&](Eigen::Index i, Eigen::Index j) {
-            return d_covariance[i * columns + j];
-        }));
-
-    // The largest eigenvalue that noise alone gives (Marchenko and Pastur).
-    const double looks = 2.2 * d_band * n_knots;
-    const double ceiling =
-        noise * std::pow(std::sqrt(looks) + std::sqrt(n_taps), 2) / TapTrack::thinning;
-    int n_modes = 1;
-    while (n_modes < n_taps && modes.eigenvalues()[n_taps - 1 - n_modes] > ceiling)
-        ++n_modes;
-    const auto strongest = modes.eigenvectors().rightCols(n_modes);
-
-    Sample* basis = grow(d_basis, n_taps * n_modes);
-    Eigen::Map<Eigen::MatrixXcf>(basis, n_taps, n_modes) = strongest.conjugate();
-    grow_zeroed(d_rows, n_modes * d_size);
-    d_ops.multiply({basis, size_t(n_taps)}, {track.values.data(), track.stride}, n_modes, n_taps,
-                   int(track.stride), {d_rows.data(), size_t(d_size)});
-    d_dft->demodulate(d_rows.data(), n_modes, grow(d_spectra, n_modes * d_size));
+    const int n_taps = track.n_taps, n_knots = track.n_knots, n_modes = find_modes(track, noise);
+    const int size = transform_size(1.5 * n_knots); // the padding keeps the two ends apart
+    const Strided<Sample> modes{grow(d_rows, n_modes * size), size_t(size)};
+    d_ops.combine({d_to_modes.data(), size_t(n_taps)}, track.rows(), n_modes, n_taps,
+                  int(track.stride), modes);
 
     // Power is averaged over about two resolution cells; the margin trades bias for noise.
     constexpr float margin = 1.3f;
-    const int half = d_size / n_knots, size = d_size;
+    const int half = size / n_knots;
     const float floor = margin * noise * n_knots / size * (2 * half + 1);
-    float* powers = grow(d_powers, size + 2 * half) + half;
-    float* gains = grow(d_smoothed, size);
-    double kept = 0;
-    for (int mode = 0; mode < n_modes; ++mode) {
-        Sample* spectrum = &d_spectra[mode * size];
-        for (int bin = 0; bin < size; ++bin)
-            powers[bin] = std::norm(spectrum[bin]);
-        std::copy_n(powers + size - half, half, powers - half);
-        std::copy_n(powers, half, powers + size);
-        std::fill_n(gains, size, 1e-30f);
-        for (int shift = -half; shift <= half; ++shift)
-            for (int bin = 0; bin < size; ++bin)
-                gains[bin] += powers[bin + shift];
-        for (int bin = 0; bin < size; ++bin)
-            gains[bin] = (gains[bin] - std::min(floor, gains[bin])) / gains[bin];
-        for (int bin = 0; bin < size; ++bin)
-            spectrum[bin] *= gains[bin];
-        kept += Eigen::Map<Eigen::VectorXf>(gains, size).sum();
-    }
-
-    d_dft->modulate(d_spectra.data(), n_modes, d_rows.data());
     for (int mode = 0; mode < n_modes; ++mode)
-        std::fill(&d_rows[mode * size + n_knots], &d_rows[mode * size] + track.stride, Sample{});
-    Eigen::Map<Eigen::MatrixXcf>(basis, n_modes, n_taps) = strongest.transpose();
-    d_ops.multiply({basis, size_t(n_modes)}, {d_rows.data(), size_t(size)}, n_taps, n_modes,
-                   int(track.stride), {track.values.data(), track.stride});
+        zero(modes.data + mode * size + n_knots, size - n_knots);
+    dft(size).demodulate(modes.data, n_modes, grow(d_spectra, n_modes * size));
+    double kept = 0;
+    for (int mode = 0; mode < n_modes; ++mode)
+        kept +=
+            d_ops.shrink(&d_spectra[mode * size], size, half, floor, grow(d_scratch, size + 32));
+    dft(size).modulate(d_spectra.data(), n_modes, modes.data);
+    for (int mode = 0; mode < n_modes; ++mode)
+        zero(modes.data + mode * size + n_knots, track.stride - n_knots);
+
+    d_ops.combine({d_to_taps.data(), size_t(n_modes)}, {modes.data, modes.stride}, n_taps, n_modes,
+                  int(track.stride), {track.values.data(), track.stride});
     return float(noise * kept / size);
 }
 

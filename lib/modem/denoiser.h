@@ -26,16 +26,17 @@ public:
     float filter(TapTrack& track, float noise);
 
 private:
-    void use_size(int n_knots);
+    Daft& dft(int size);
+    //! Sets d_to_modes and d_to_taps, and returns how many modes stand above the noise.
+    int find_modes(const TapTrack& track, float noise);
 
-    const VectorOps& d_ops = active_vector_ops();
+    const MatrixOps& d_ops = active_matrix_ops();
     double d_band;
-    int d_size = 0; // of the transforms
-    Daft* d_dft = nullptr;
     std::map<int, Daft> d_dfts;
-    std::vector<Sample> d_rows, d_spectra, d_adjoint, d_covariance, d_basis;
     std::map<int, std::vector<float>> d_windows; // by length
-    std::vector<float> d_powers, d_smoothed;
+    std::vector<float> d_to_modes, d_to_taps;    // (modes, taps) and its transpose
+    Aligned<Sample> d_rows, d_spectra;
+    Aligned<float> d_powers, d_scratch;
 };
 
 } // namespace gr::afdmim

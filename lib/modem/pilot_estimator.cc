@@ -14,31 +14,32 @@ PilotEstimator::PilotEstimator(const FrameFormat& format, const KnotGrid& grid,
 
 void PilotEstimator::estimate(const Sample* chips, int n_symbols, TapTrack& track)
 {
-    const size_t size = d_layout.pilots.size(), columns = d_weights.columns;
-    const int per_symbol = d_grid.per_symbol;
+    const size_t size = d_layout.pilots.size(), n_bins = d_layout.pilot_bins.size();
+    const size_t n_shapes = d_weights.n_shapes, n_used = d_weights.n_used;
     d_daft.demodulate(chips, n_symbols, grow(d_carriers, n_symbols * size));
-    Sample* knots = grow(d_knots, n_symbols * columns);
-    track.reset(d_layout.n_taps, n_symbols * per_symbol + 1);
+    Sample* observed = grow(d_observed, n_symbols * n_bins);
+    for (int symbol = 0; symbol < n_symbols; ++symbol)
+        for (int bin : d_layout.pilot_bins)
+            *observed++ = d_carriers[symbol * size + bin];
 
+    Sample* amounts = grow(d_amounts, n_symbols * n_shapes);
+    track.reset(d_layout.n_taps, n_symbols * d_grid.per_symbol + 1);
     for (int delay = 0; delay < track.n_taps; ++delay) {
         const PilotWeights::Tap& tap = d_weights.taps[delay];
-        const size_t n_bins = tap.bins.size();
-        Sample* observed = grow(d_observed, n_symbols * n_bins);
-        for (int symbol = 0; symbol < n_symbols; ++symbol)
-            for (int bin : tap.bins)
-                *observed++ = d_carriers[symbol * size + bin];
-
-        const auto apply = [&](const std::vector<Sample>& weights, int symbol, int count) {
-            d_ops.multiply({&d_observed[std::max(symbol - 1, 0) * n_bins], n_bins},
-                           {weights.data(), columns}, count, int(weights.size() / columns),
-                           int(columns), {knots + symbol * columns, columns});
+        const auto apply = [&](const Aligned<Sample>& weights, int symbol, int count) {
+            const Sample* bins = &d_observed[std::max(symbol - 1, 0) * n_bins + tap.first_bin];
+            for (size_t at = 0; at < weights.size(); at += n_used * n_shapes, bins += n_bins)
+                (at ? d_ops.multiply_add : d_ops.multiply)({bins, n_bins}, {&weights[at], n_shapes},
+                                                           count, int(n_used), int(n_shapes),
+                                                           {amounts + symbol * n_shapes, n_shapes});
         };
         apply(tap.first, 0, 1);
-        apply(tap.inner, 1, n_symbols - 2);
+        if (n_symbols > 2)
+            apply(tap.inner, 1, n_symbols - 2);
         apply(tap.last, n_symbols - 1, 1);
-        for (int symbol = 0; symbol < n_symbols; ++symbol)
-            std::copy_n(knots + symbol * columns, per_symbol + 1,
-                        track.tap(delay) + symbol * per_symbol);
+        d_ops.multiply({amounts, n_shapes}, {d_weights.shapes.data(), d_weights.columns}, n_symbols,
+                       int(n_shapes), int(d_weights.columns),
+                       {track.tap(delay), size_t(d_grid.per_symbol)});
     }
 }
 

@@ -14,13 +14,17 @@ struct PilotWeights {
     PilotWeights(const FrameFormat& format, const KnotGrid& grid);
 
     struct Tap {
-        std::vector<int> bins; //!< those that matter most to this tap
-        //! (those bins of each symbol, columns) for a symbol with only a next neighbour, with both,
-        //! and with only a previous one.
-        std::vector<Sample> first, inner, last;
+        int first_bin; //!< among the layout's pilot_bins, of the n_used that matter most to this
+                       //!< tap
+        //! (symbols, n_used, n_shapes) for a symbol with only a next neighbour, with both, and with
+        //! only a previous one.
+        Aligned<Sample> first, inner, last;
     };
 
-    size_t columns; //!< padded(knots per symbol + 1)
+    int n_used;
+    size_t n_shapes, columns; //!< columns is padded(knots per symbol + 1)
+    //! (n_shapes, columns): the knots are oversampled, so fewer shapes than knots make up a tap.
+    Aligned<Sample> shapes;
     std::vector<Tap> taps;
 };
 
@@ -37,9 +41,9 @@ private:
     const PilotLayout& d_layout;
     const KnotGrid& d_grid;
     const PilotWeights& d_weights;
-    const VectorOps& d_ops = active_vector_ops();
+    const MatrixOps& d_ops = active_matrix_ops();
     Daft d_daft;
-    std::vector<Sample> d_carriers, d_observed, d_knots;
+    Aligned<Sample> d_carriers, d_observed, d_amounts;
 };
 
 } // namespace gr::afdmim

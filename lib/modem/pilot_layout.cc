@@ -16,8 +16,6 @@ namespace
 constexpr double offset_margin = 4e-4;
 //! The share of the snapshots' Nyquist band in which interpolation stays well conditioned.
 constexpr double usable_band = 0.88;
-//! Taps beyond the delay spread for the tails of the pulse: needed, and worth having.
-constexpr int least_tail_taps = 3, full_tail_taps = 5;
 
 //! So that 2 N c1 = 5.000000000000001 counts as 5.
 int whole_bins(double bins) { return int(std::ceil(bins - 1e-6)); }
@@ -63,9 +61,10 @@ PilotLayout::PilotLayout(const LinkSettings& link)
         mark(reserved, at - guard, at + guard);
         mark(observed, at - skirt - (shift > 0) * smear, at + skirt + (shift < 0) * smear);
     }
+    const int gap = int(std::find(observed.begin(), observed.end(), false) - observed.begin());
     for (int bin = 0; bin < size; ++bin) {
-        if (observed[bin])
-            pilot_bins.push_back(bin);
+        if (observed[(gap + bin) % size])
+            pilot_bins.push_back((gap + bin) % size);
         if (!reserved[bin])
             data_carriers.push_back(bin);
     }

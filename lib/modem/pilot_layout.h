@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/afdmim/limits.h>
 #include <gnuradio/afdmim/link.h>
 
 namespace gr::afdmim
@@ -8,6 +9,9 @@ namespace gr::afdmim
 
 //! The share of each symbol's energy that its pilots take.
 constexpr double pilot_share = 0.2;
+//! Taps beyond the delay spread for the tails of the pulse: needed, and worth having.
+constexpr int least_tail_taps = 3, full_tail_taps = 5;
+constexpr int most_link_taps = limits::max_link_delay + full_tail_taps + 1;
 
 /*!
  * Where a link's symbols have pilots, guards and data.
@@ -25,7 +29,7 @@ struct PilotLayout {
     bool is_comb;
     double doppler_reach;           //!< cycles per chip that those looks can follow, either way
     std::vector<Sample> pilots;     //!< (n_carriers), zero where there is none
-    std::vector<int> pilot_bins;    //!< where the pilots can arrive
+    std::vector<int> pilot_bins;    //!< where the pilots can arrive, neighbours together
     std::vector<int> data_carriers; //!< rising; a whole number of subblocks
 };
 

@@ -3,11 +3,29 @@
 #include "support/phasor.h"
 
 #include <Eigen/Cholesky>
-
-#include <numeric>
+#include <Eigen/Eigenvalues>
 
 namespace gr::afdmim
 {
+namespace
+{
+
+Aligned<Sample> by_rows(const Eigen::MatrixXcd& matrix)
+{
+    const Eigen::MatrixXcf transposed = matrix.transpose().cast<Sample>();
+    return {transposed.data(), transposed.data() + transposed.size()};
+}
+
+//! Orthonormal columns that span the rows of `knots` to within 40 dB; real, as tones come in pairs.
+Eigen::MatrixXd main_shapes(const Eigen::MatrixXcd& knots)
+{
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(
+        Eigen::MatrixXcd(knots.adjoint() * knots).real());
+    const Eigen::ArrayXd energies = solver.eigenvalues();
+    return solver.eigenvectors().rightCols(padded((energies > 1e-4 * energies.maxCoeff()).count()));
+}
+
+} // namespace
 
 // The channel is taken as a sum of independent tones on every tap. Each tone's effect on the pilot
 // bins comes from running it through the modulator and demodulator, so any c1 and layout work.
@@ -50,34 +68,35 @@ PilotWeights::PilotWeights(const FrameFormat& format, const KnotGrid& grid)
             knots(tone, k) = amplitude * phasor(frequency * k * grid.spacing);
     }
 
+    Eigen::MatrixXcd basis = main_shapes(knots);
+    basis.bottomRows(columns - n_knots).setZero();
+    n_shapes = basis.cols();
+    shapes = by_rows(basis.transpose());
+    const Eigen::MatrixXcd amounts = knots * basis;
+
     // A single pilot's tap needs only its own bins and those of two taps on each side.
-    const int n_used =
-        layout.is_comb ? n_bins : std::min(n_bins, 4 * int(std::ceil(layout.snapshots)) + 3);
+    n_used = layout.is_comb ? n_bins : std::min(n_bins, 4 * int(std::ceil(layout.snapshots)) + 3);
     for (int delay = 0; delay < layout.n_taps; ++delay) {
         const auto own = observed.middleRows(delay * n_tones, n_tones);
         const Eigen::VectorXd energies = own.leftCols(n_bins).colwise().squaredNorm();
-        std::vector<int> used(n_bins);
-        std::iota(used.begin(), used.end(), 0);
-        std::stable_sort(used.begin(), used.end(),
-                         [&](int a, int b) { return energies[a] > energies[b]; });
-        used.resize(n_used);
-
         Tap& tap = taps.emplace_back();
+        tap.first_bin = 0;
+        for (int bin = 1; bin + n_used <= n_bins; ++bin)
+            if (energies.segment(bin, n_used).sum() > energies.segment(tap.first_bin, n_used).sum())
+                tap.first_bin = bin;
+
         Eigen::MatrixXcd model(observed.rows(), 3 * n_used);
-        for (int i = 0; i < n_used; ++i) {
-            tap.bins.push_back(layout.pilot_bins[used[i]]);
-            for (int symbol = 0; symbol < 3; ++symbol)
-                model.col(symbol * n_used + i) = observed.col(symbol * n_bins + used[i]);
-        }
+        for (int symbol = 0; symbol < 3; ++symbol)
+            model.middleCols(symbol * n_used, n_used) =
+                observed.middleCols(symbol * n_bins + tap.first_bin, n_used);
         Eigen::MatrixXcd gram = model.adjoint() * model;
         gram.diagonal().array() += design_noise * total_power;
-        const Eigen::MatrixXcd cross = model.middleRows(delay * n_tones, n_tones).adjoint() * knots;
+        const Eigen::MatrixXcd cross =
+            model.middleRows(delay * n_tones, n_tones).adjoint() * amounts;
         const auto solve = [&](int first_symbol, int n_symbols) {
             const int from = first_symbol * n_used, count = n_symbols * n_used;
-            const Eigen::MatrixXcd weights =
-                gram.block(from, from, count, count).llt().solve(cross.middleRows(from, count));
-            const Eigen::MatrixXcf by_rows = weights.transpose().cast<Sample>();
-            return std::vector<Sample>(by_rows.data(), by_rows.data() + by_rows.size());
+            return by_rows(
+                gram.block(from, from, count, count).llt().solve(cross.middleRows(from, count)));
         };
         tap.first = solve(1, 2);
         tap.inner = solve(0, 3);

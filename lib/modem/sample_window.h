@@ -15,12 +15,13 @@ public:
     //! Room for the next `count` samples. Those before keep_from may be dropped to make it.
     Sample* extend(size_t count, int64_t keep_from)
     {
-        if (size_t(d_end - d_first) + count > d_samples.size()) {
-            const Capture kept = capture().within(keep_from, d_end);
+        // Moving is nearly free just after a burst, and keeps the window in cache.
+        const Capture kept = capture().within(keep_from, d_end);
+        if (capture().size() + count > d_samples.size() || 4 * kept.size() < capture().size()) {
             if (kept.first > d_first)
                 std::copy(kept.samples, kept.samples + kept.size(), d_samples.begin());
             d_first = kept.first;
-            d_samples.resize(std::max(d_samples.size(), 3 * (kept.size() + count)));
+            grow(d_samples, 3 * (kept.size() + count));
         }
         d_end += int64_t(count);
         return &d_samples[size_t(d_end - d_first) - count];
@@ -29,7 +30,7 @@ public:
     void clear() { d_first = d_end; }
 
 private:
-    std::vector<Sample> d_samples;
+    Aligned<Sample> d_samples;
     int64_t d_first = 0, d_end = 0;
 };
 

@@ -8,6 +8,8 @@ namespace gr::afdmim
 namespace
 {
 
+constexpr int lanes = 16, narrow_lanes = 8; // symbols that the equalisers take at once
+
 //! One term per tap and knot, with the data carriers' gain counted as part of the channel.
 SymbolModel knot_model(const ReceiverDesign& design, const FramePart& part)
 {
@@ -50,32 +52,47 @@ SegmentDemodulator::SegmentDemodulator(const ReceiverDesign& design, const Frame
       d_equalizer(AFDMIM_SIMD_SELECT(make_equalizer)(knot_model(design, part))),
       d_narrow_equalizer(AFDMIM_SIMD_SELECT_NARROW(make_equalizer)(knot_model(design, part)))
 {
+    if (algorithm == Algorithm::mmse && !design.format.layout.is_comb) {
+        d_quick = AFDMIM_SIMD_SELECT(make_quick_equalizer)(design, part);
+        d_narrow_quick = AFDMIM_SIMD_SELECT_NARROW(make_quick_equalizer)(design, part);
+    }
 }
 
-void SegmentDemodulator::demodulate(const Segment& segment, int first, int count, float slack,
+void SegmentDemodulator::demodulate(const Segment& segment, int first, int count, float harmless,
                                     float* llrs, Sample* equalized)
 {
     constexpr float model_error = 5e-4f; // of the channel's power: pulse tails, interpolation
     const Waveform& waveform = d_part.waveform;
-    const int skipped = first - segment.first_symbol, n_knots = d_grid.per_symbol + 1;
+    float noise_var = segment.noise_var + segment.error_var + model_error * segment.power;
+    float left_out =
+        std::max(0.05f * noise_var, std::min(harmless * segment.power, segment.noise_var));
+    const auto delays = significant_delays(segment.tap_powers, left_out);
+    noise_var += left_out;
+    const int skipped = first - segment.first_symbol;
+    Detection out;
+    out.llrs = llrs;
+    out.equalized = equalized;
+
+    if (d_quick && harmless >= QuickEqualizer::distortion) {
+        const int tail = count % lanes <= narrow_lanes ? count % lanes : 0, bulk = count - tail;
+        d_quick->detect(segment, skipped, bulk, delays, noise_var, out);
+        out.llrs += bulk * d_part.bits_per_symbol;
+        out.equalized += equalized ? bulk * waveform.n_carriers() : 0;
+        return d_narrow_quick->detect(segment, skipped + bulk, tail, delays, noise_var, out);
+    }
+
+    const int n_knots = d_grid.per_symbol + 1;
     Sample* gains = grow(d_gains, count * segment.track.n_taps * n_knots);
     for (int symbol = skipped; symbol < skipped + count; ++symbol)
         for (int delay = 0; delay < segment.track.n_taps; ++delay)
             gains =
                 std::copy_n(segment.track.tap(delay) + symbol * d_grid.per_symbol, n_knots, gains);
-    const float noise_var = segment.noise_var + segment.error_var + model_error * segment.power;
-    float left_out = std::max(0.05f * noise_var, slack * segment.power);
-    const auto delays = significant_delays(segment.tap_powers, left_out);
-    d_noise_vars.assign(count, noise_var + left_out);
-
-    Detection out;
-    out.llrs = llrs;
-    out.equalized = equalized;
-    (count > 8 ? d_equalizer : d_narrow_equalizer)
+    d_noise_vars.assign(count, noise_var);
+    (count > narrow_lanes ? d_equalizer : d_narrow_equalizer)
         ->detect(d_algorithm,
                  {&segment.chips[skipped * waveform.symbol_len() + waveform.cpp_len()],
                   size_t(waveform.symbol_len()), true, d_gains.data(), d_noise_vars.data(),
-                  size_t(count), delays, slack > 0},
+                  size_t(count), delays},
                  out);
 }
 

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detect/equalizer.h"
-#include "modem/channel_estimator.h"
+#include "modem/quick_equalizer.h"
 
 namespace gr::afdmim
 {
@@ -14,9 +13,9 @@ public:
     SegmentDemodulator(const ReceiverDesign& design, const FramePart& part, Algorithm algorithm);
 
     //! Symbols first .. first + count - 1 of the frame; equalized is (count, n_carriers) or null.
-    //! Outer taps that hold up to `slack` of the channel's power may be treated as noise, and any
-    //! slack also allows rough arithmetic.
-    void demodulate(const Segment& segment, int first, int count, float slack, float* llrs,
+    //! Short cuts may add distortion up to `harmless` of the channel's power, and no more than the
+    //! noise.
+    void demodulate(const Segment& segment, int first, int count, float harmless, float* llrs,
                     Sample* equalized);
 
 private:
@@ -24,6 +23,7 @@ private:
     const FramePart& d_part;
     Algorithm d_algorithm;
     std::unique_ptr<Equalizer> d_equalizer, d_narrow_equalizer;
+    std::unique_ptr<QuickEqualizer> d_quick, d_narrow_quick; // null where they do not apply
     std::vector<Sample> d_gains;
     std::vector<float> d_noise_vars;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/matrix_ops.h"
 #include "modem/pilot_layout.h"
 #include "modem/vector_ops.h"
 #include "support/grow.h"
@@ -15,22 +16,22 @@ namespace gr::afdmim
 //! A channel over a run of symbols: each tap at evenly spaced knots, cubic in between. A symbol's
 //! first knot is at the start of its prefix and its last is the next symbol's first.
 struct TapTrack {
-    //! Knots oversample the channel, so averages over time need only one in this many.
-    static constexpr int thinning = 2;
-
     int n_taps = 0, n_knots = 0;
     size_t stride = 0;
-    std::vector<Sample> values; //!< (n_taps, stride), zero past n_knots
+    Aligned<Sample> values; //!< (n_taps, stride), each row ending in zeros, then a spare vector
 
+    //! Leaves the knots to be filled in.
     void reset(int taps, int knots)
     {
         n_taps = taps;
         n_knots = knots;
-        stride = padded(knots);
-        values.resize(n_taps * stride);
-        grow_zeroed(values, values.size());
+        stride = padded(knots + 1);
+        grow(values, n_taps * stride + padded(1));
+        for (int delay = 0; delay < n_taps; ++delay)
+            zero(tap(delay) + n_knots, stride - n_knots);
     }
-    int n_thinned() const { return (n_knots - 1) / thinning + 1; }
+    size_t size() const { return n_taps * stride; }
+    Strided<const Sample> rows() const { return {values.data(), stride}; }
     Sample* tap(int delay) { return &values[delay * stride]; }
     const Sample* tap(int delay) const { return &values[delay * stride]; }
 };

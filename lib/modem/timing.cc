@@ -3,6 +3,8 @@
 
 #include "support/phasor.h"
 
+#include <numeric>
+
 namespace gr::afdmim
 {
 
@@ -23,26 +25,23 @@ double profile_middle(const float* power, int count)
 
 // A path that is d chips late leaks about +0.89 d into the next tap and -0.89 d into the one
 // before.
-double fractional_lateness(const TapTrack& track, int first_knot, int end_knot)
+void Lateness::measure(const TapTrack& track)
 {
-    float skew = 0, weight = 1e-30f;
-    for (int delay = 1; delay + 1 < track.n_taps; ++delay)
-        for (int k = first_knot; k < end_knot; k += TapTrack::thinning) {
-            const Sample tap = track.tap(delay)[k];
-            const Sample slope = track.tap(delay + 1)[k] - track.tap(delay - 1)[k];
-            skew += std::norm(tap) * (slope * std::conj(tap)).real();
-            weight += std::norm(tap) * std::norm(tap);
-        }
-    const double lateness = skew / (1.78 * weight);
+    active_matrix_ops().skews(track.rows(), track.n_taps, int(track.stride),
+                              grow(d_skews, track.stride));
+}
+
+double Lateness::over(int first_knot, int end_knot) const
+{
+    const Sample total =
+        std::accumulate(&d_skews[first_knot], &d_skews[end_knot], Sample(0, 1e-30f));
+    const double lateness = total.real() / (1.78 * total.imag());
     return std::isfinite(lateness) ? std::clamp(lateness, -0.5, 0.5) : 0;
 }
 
 double mean_rotation(const TapTrack& track)
 {
-    Sample turn;
-    for (int delay = 0; delay < track.n_taps; ++delay)
-        for (int k = 1; k < track.n_knots; k += TapTrack::thinning)
-            turn += track.tap(delay)[k] * std::conj(track.tap(delay)[k - 1]);
+    const Sample turn = active_matrix_ops().correlate(track.tap(0) + 1, track.tap(0), track.size());
     const double cycles = std::arg(turn) / two_pi;
     return std::isfinite(cycles) ? cycles : 0;
 }

@@ -10,8 +10,17 @@ namespace gr::afdmim
 //! occupied delays than the centroid does, which keeps weak outer paths among the taps.
 double profile_middle(const float* power, int count);
 
-//! Chips by which the strongest taps arrive late, over these knots; within half a chip.
-double fractional_lateness(const TapTrack& track, int first_knot, int end_knot);
+//! How late the strongest taps arrive, within half a chip.
+class Lateness
+{
+public:
+    void measure(const TapTrack& track);
+    //! In chips, over these knots of that track.
+    double over(int first_knot, int end_knot) const;
+
+private:
+    Aligned<Sample> d_skews; // by knot, as MatrixOps::skews gives them
+};
 
 //! Cycles per knot by which the taps turn, on average.
 double mean_rotation(const TapTrack& track);

@@ -4,17 +4,11 @@
 // The packet modem's loops over samples.
 
 #include "simd/dispatch.h"
+#include "support/grow.h"
 #include <gnuradio/afdmim/api.h>
 
 namespace gr::afdmim
 {
-
-//! A row-major matrix; rows may overlap.
-template <class T>
-struct Strided {
-    T* data;
-    size_t stride;
-};
 
 struct SampleFaults {
     uint64_t clipped = 0, non_finite = 0;
@@ -31,7 +25,7 @@ struct VectorOps {
     void (*sanitize)(const Sample* in, size_t count, Sample* out, SampleFaults& faults);
     //! Pulls magnitudes back to 1 and returns how many needed it.
     size_t (*limit)(Sample* samples, size_t count);
-    //! Sums of x and of |x - center|^2.
+    //! Sums of x - center and of |x - center|^2.
     void (*moments)(const Sample* x, size_t count, Sample center, std::complex<double>& sum,
                     double& energy);
     //! out[i] = gain (in[i] - dc) exp(j 2 pi (phase + frequency i)); in may equal out.
@@ -41,17 +35,18 @@ struct VectorOps {
     //! which is a multiple of filter_run.
     void (*interpolate)(const Sample* in, const float* taps, int n_taps, int step, size_t count,
                         Sample* out);
-    //! out[i] = sum_p sum_k taps[p][k] in[(i + k) step + p], likewise. Reads, and needs scratch
-    //! for, (count + padded(n_taps)) step samples.
-    void (*decimate)(const Sample* in, const float* taps, int n_taps, int step, size_t count,
-                     Sample* scratch, Sample* out);
-    //! c = a b for a (rows, inner) and b (inner, columns); columns is a multiple of padded(1).
-    void (*multiply)(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner,
-                     int columns, Strided<Sample> c);
+    //! out[i] = sum_k taps[k] in[i step + k], for taps_per_phase * step taps and i likewise. Reads,
+    //! and needs scratch for, (count + padded(taps_per_phase)) step samples.
+    void (*decimate)(const Sample* in, const float* taps, int step, size_t count, Sample* scratch,
+                     Sample* out);
     //! Sums each `step` samples into chips, removes each block's mean, and gives per block the
-    //! energy and the correlation with the chips `lag` earlier, which must precede `chips`.
+    //! correlation with the chips `lag` earlier, which must precede `chips`, and the energy, twice
+    //! over. Uses padded(n_blocks) blocks of the last three arrays.
     void (*correlate_blocks)(const Sample* samples, int step, int lag, size_t n_blocks,
-                             Sample* chips, Sample* correlations, float* energies);
+                             Sample* chips, Sample* correlations, Sample* energies);
+    //! out[i] is the sum of `span` correlations that ends at i, over that of the energies.
+    void (*likeness)(const Sample* correlations, const Sample* energies, int span, size_t n_blocks,
+                     Sample* out);
 };
 
 //! Rounds a length up, by default so that the widest vector divides it.

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/vector_ops.h"
 
-#include "simd/math.h"
+#include "modem/pulse.h"
+#include "simd/interleaved.h"
 
 #include <cmath>
 
@@ -9,28 +10,27 @@ AFDMIM_SIMD_BEGIN
 namespace
 {
 
-constexpr int pairs = width / 2; // interleaved samples in a vector
-
-template <int Distance>
-struct Exchange {
-    static constexpr int from(int lane) { return lane ^ Distance; }
-};
-using SwapParts = Exchange<1>;
-
 void sanitize(const Sample* in, size_t count, Sample* out, SampleFaults& faults)
 {
     constexpr float largest = 1e12f, full_scale = 127.f / 128; // the top of 8-bit samples
     I32 clipped{}, broken{};
-    for (size_t i = 0; i < count; i += width) {
-        const C32 x = load_samples(in + i, count - i);
-        const I32 sound = (abs(x.re) < largest) & (abs(x.im) < largest);
-        const C32 kept{sound ? x.re : F32{}, sound ? x.im : F32{}};
-        broken += 1 + sound;
-        clipped -= max(abs(kept.re), abs(kept.im)) >= full_scale;
-        store_samples(out + i, kept, count - i);
-    }
-    for (int lane = 0; lane < width; ++lane) {
-        faults.clipped += clipped[lane];
+    const auto clean = [&](const Sample* from, Sample* to) {
+        const F32 x = load<F32>(from), sizes = abs(x);
+        const I32 size = max(I32(sizes), I32(swap_parts(sizes))); // as integers, NaN ranks highest
+        const I32 bad = size >= I32(splat(largest));
+        broken -= bad;
+        clipped -= size >= I32(splat(full_scale));
+        store(to, I32(x) & ~bad);
+    };
+    const size_t whole = count / pairs * pairs;
+    for (size_t i = 0; i < whole; i += pairs)
+        clean(in + i, out + i);
+    Sample rest[pairs];
+    std::copy(in + whole, in + count, rest);
+    clean(rest, rest);
+    std::copy_n(rest, count - whole, out + whole);
+    for (int lane = 0; lane < width; lane += 2) {
+        faults.clipped += clipped[lane] - broken[lane];
         faults.non_finite += broken[lane];
     }
 }
@@ -54,42 +54,48 @@ size_t limit(Sample* samples, size_t count)
 void moments(const Sample* x, size_t count, Sample center, std::complex<double>& total,
              double& energy)
 {
-    constexpr size_t run = 4096; // short enough for float sums
+    constexpr size_t run = 4096, group = 4 * pairs; // short enough for float sums; independent sums
+    const F32 offset = repeat(center);
+    const size_t whole = count / group * group;
     total = energy = 0;
-    for (size_t first = 0; first < count; first += run) {
-        C32 sums{};
-        F32 squares{};
-        for (size_t i = first; i < std::min(first + run, count); i += width) {
-            const C32 value = load_samples(x + i, count - i);
-            sums = sums + value;
-            squares += lane_index() < uint32_t(count - i) ? norm(value - splat(center)) : F32{};
-        }
-        total += std::complex<double>(sum(sums.re), sum(sums.im));
-        energy += sum(squares);
+    for (size_t first = 0; first < whole; first += run) {
+        F32 sums[4] = {}, squares[4] = {};
+        for (size_t i = first; i < std::min(first + run, whole); i += group)
+            for (int v = 0; v < 4; ++v) {
+                const F32 value = load<F32>(x + i + v * pairs) - offset;
+                sums[v] += value;
+                squares[v] += value * value;
+            }
+        const F32 parts = sum_pairs(sums[0] + sums[1] + sums[2] + sums[3]);
+        total += std::complex<double>(parts[0], parts[1]);
+        energy += sum(squares[0] + squares[1] + squares[2] + squares[3]);
+    }
+    for (size_t i = whole; i < count; ++i) {
+        total += x[i] - center;
+        energy += norm(scalar(x[i] - center));
     }
 }
 
 uint32_t fixed_phase(double cycles)
 {
-    return uint32_t(int64_t(std::remainder(cycles, 1.0) * 0x1p32));
+    return uint32_t(int64_t((cycles - std::floor(cycles)) * 0x1p32));
 }
 
 void mix(const Sample* in, size_t count, Sample dc, float gain, double phase, double frequency,
          Sample* out)
 {
-    const uint32_t step = fixed_phase(frequency);
-    U32 phases = lane_index() * step + fixed_phase(phase);
-    const C32 offset = splat(dc);
-    for (size_t i = 0; i < count; i += width, phases += step * width)
-        store_samples(out + i,
-                      scale(load_samples(in + i, count - i) - offset, gain) * unit_circle(phases),
-                      count - i);
+    constexpr size_t run = 32 * width; // the carrier is turned this far, then computed afresh
+    const uint32_t step = fixed_phase(frequency), start = fixed_phase(phase);
+    const C32 offset = splat(dc), turn = unit_circle(U32{} + step * width);
+    for (size_t first = 0; first < count; first += run) {
+        C32 carrier = scale(unit_circle((lane_index() + uint32_t(first)) * step + start), gain);
+        size_t i = first;
+        for (; i + width <= std::min(first + run, count); i += width, carrier = carrier * turn)
+            store_samples(out + i, (load_samples(in + i) - offset) * carrier);
+        if (i < std::min(first + run, count))
+            store_samples(out + i, (load_samples(in + i, count - i) - offset) * carrier, count - i);
+    }
 }
-
-template <int Parity>
-struct EveryOtherSample {
-    static constexpr int from(int lane) { return lane / 2 * 4 + 2 * Parity + lane % 2; }
-};
 
 template <int Half>
 struct ZipSamples {
@@ -101,12 +107,12 @@ struct ZipSamples {
 
 constexpr int run_vectors = 4; // independent sums, to hide the latency of each
 
-AFDMIM_INLINE void add_filtered(const Sample* in, const float* taps, int n_taps,
+AFDMIM_INLINE void add_filtered(const Sample* in, const float* taps, int stride, int n_taps,
                                 F32 (&totals)[run_vectors])
 {
     for (int k = 0; k < n_taps; ++k)
         for (int v = 0; v < run_vectors; ++v)
-            totals[v] += taps[k] * load<F32>(in + k + v * pairs);
+            totals[v] += taps[k * stride] * load<F32>(in + k + v * pairs);
 }
 
 void interpolate(const Sample* in, const float* taps, int n_taps, int step, size_t count,
@@ -129,7 +135,7 @@ void interpolate(const Sample* in, const float* taps, int n_taps, int step, size
         }
         for (int phase = 0; phase < step; ++phase) {
             F32 totals[run_vectors] = {};
-            add_filtered(in + i, taps + phase * n_taps, n_taps, totals);
+            add_filtered(in + i, taps + phase * n_taps, 1, n_taps, totals);
             for (int n = 0; n < run_vectors * pairs; ++n)
                 store(out + (i + n) * step + phase,
                       load<uint64_t>(reinterpret_cast<const char*>(totals) + n * sizeof(Sample)));
@@ -137,87 +143,54 @@ void interpolate(const Sample* in, const float* taps, int n_taps, int step, size
     }
 }
 
-void decimate(const Sample* in, const float* taps, int n_taps, int step, size_t count,
-              Sample* scratch, Sample* out)
+//! A vector holds both samples of several chips. The loops unroll, so that each unaligned read
+//! serves every tap that meets it.
+void decimate_by_two(const Sample* in, const float* taps, size_t count, Sample* out)
 {
-    const size_t length = count + padded(n_taps); // scratch is (step, length)
-    if (step == 2)
-        for (size_t i = 0; i < length; i += pairs) {
-            const F32 a = load<F32>(in + 2 * i), b = load<F32>(in + 2 * i + pairs);
-            store(scratch + i, shuffle<EveryOtherSample<0>>(a, b));
-            store(scratch + length + i, shuffle<EveryOtherSample<1>>(a, b));
-        }
-    else
-        for (size_t i = 0; i < length; ++i)
-            for (int phase = 0; phase < step; ++phase)
-                scratch[phase * length + i] = in[i * step + phase];
+    constexpr int chips = pairs / 2, vectors = 8; // per vector; per run
+    F32 weights[taps_per_phase];
+    for (int k = 0; k < taps_per_phase; ++k)
+        weights[k] = (lane_index() & 2) != 0 ? splat(taps[2 * k + 1]) : splat(taps[2 * k]);
+    for (size_t i = 0; i < count; i += vectors * chips) {
+        F32 totals[vectors] = {};
+#pragma GCC unroll 4
+        for (int skew = 0; skew < chips; ++skew)
+#pragma GCC unroll 32
+            for (int at = skew; at < taps_per_phase + (vectors - 1) * chips; at += chips) {
+                const F32 samples = load<F32>(in + 2 * (i + at));
+#pragma GCC unroll 8
+                for (int v = 0; v < vectors; ++v)
+                    if (const int k = at - v * chips; k >= 0 && k < taps_per_phase)
+                        totals[v] += weights[k] * samples;
+            }
+#pragma GCC unroll 4
+        for (int v = 0; v < vectors; v += 2)
+            store(out + i + v * chips, add_neighbours(totals[v], totals[v + 1]));
+    }
+}
 
+void decimate(const Sample* in, const float* taps, int step, size_t count, Sample* scratch,
+              Sample* out)
+{
+    if (step == 2)
+        return decimate_by_two(in, taps, count, out);
+    const size_t length = count + padded(taps_per_phase); // scratch is (step, length)
+    for (size_t i = 0; i < length; ++i)
+        for (int phase = 0; phase < step; ++phase)
+            scratch[phase * length + i] = in[i * step + phase];
     for (size_t i = 0; i < count; i += run_vectors * pairs) {
         F32 totals[run_vectors] = {};
         for (int phase = 0; phase < step; ++phase)
-            add_filtered(scratch + phase * length + i, taps + phase * n_taps, n_taps, totals);
+            add_filtered(scratch + phase * length + i, taps + phase, step, taps_per_phase, totals);
         for (int v = 0; v < run_vectors; ++v)
             store(out + i + v * pairs, totals[v]);
     }
 }
 
-template <int Rows, int Vectors>
-AFDMIM_INLINE void multiply_tile(Strided<const Sample> a, Strided<const Sample> b, int inner,
-                                 Strided<Sample> c)
-{
-    F32 by_real[Rows][Vectors] = {}, by_imaginary[Rows][Vectors] = {};
-    for (int k = 0; k < inner; ++k)
-        for (int r = 0; r < Rows; ++r)
-            for (int v = 0; v < Vectors; ++v) {
-                const auto weight = scalar(a.data[r * a.stride + k]);
-                const F32 values = load<F32>(b.data + k * b.stride + v * pairs);
-                by_real[r][v] += weight.re * values;
-                by_imaginary[r][v] += weight.im * values;
-            }
-    const F32 signs = convert<F32>(I32(lane_index() & 1) * 2 - 1);
-    for (int r = 0; r < Rows; ++r)
-        for (int v = 0; v < Vectors; ++v)
-            store(c.data + r * c.stride + v * pairs,
-                  by_real[r][v] +
-                      signs * shuffle<SwapParts>(by_imaginary[r][v], by_imaginary[r][v]));
-}
-
-//! Tiles as tall as the registers allow, then ever shorter ones for the rows that remain.
-template <int Vectors, int Rows = (width == 16 ? 5 : 3)>
-AFDMIM_INLINE void multiply_columns(Strided<const Sample> a, Strided<const Sample> b, int rows,
-                                    int inner, Strided<Sample> c)
-{
-    for (; rows >= Rows; rows -= Rows, a.data += Rows * a.stride, c.data += Rows * c.stride)
-        multiply_tile<Rows, Vectors>(a, b, inner, c);
-    if constexpr (Rows > 1)
-        multiply_columns<Vectors, Rows / 2>(a, b, rows, inner, c);
-}
-
-void multiply(Strided<const Sample> a, Strided<const Sample> b, int rows, int inner, int columns,
-              Strided<Sample> c)
-{
-    for (; columns >= 2 * pairs; columns -= 2 * pairs, b.data += 2 * pairs, c.data += 2 * pairs)
-        multiply_columns<2>(a, b, rows, inner, c);
-    if (columns)
-        multiply_columns<1>(a, b, rows, inner, c);
-}
-
-//! Every pair of lanes gets the sum of all the interleaved samples.
-template <int Distance = 2>
-AFDMIM_INLINE F32 sum_pairs(F32 x)
-{
-    if constexpr (Distance < width)
-        return sum_pairs<2 * Distance>(x + shuffle<Exchange<Distance>>(x, x));
-    else
-        return x;
-}
-
 AFDMIM_INLINE F32 sum_chips(const Sample* samples, int step)
 {
-    if (step == 2) {
-        const F32 a = load<F32>(samples), b = load<F32>(samples + pairs);
-        return shuffle<EveryOtherSample<0>>(a, b) + shuffle<EveryOtherSample<1>>(a, b);
-    }
+    if (step == 2)
+        return add_neighbours(load<F32>(samples), load<F32>(samples + pairs));
     Sample chips[pairs];
     for (Sample& chip : chips)
         for (int i = 0; i < step; ++i)
@@ -226,7 +199,7 @@ AFDMIM_INLINE F32 sum_chips(const Sample* samples, int step)
 }
 
 void correlate_blocks(const Sample* samples, int step, int lag, size_t n_blocks, Sample* chips,
-                      Sample* correlations, float* energies)
+                      Sample* correlations, Sample* energies)
 {
     constexpr int vectors = search_block / pairs;
     for (size_t block = 0; block < n_blocks; ++block) {
@@ -238,18 +211,34 @@ void correlate_blocks(const Sample* samples, int step, int lag, size_t n_blocks,
         for (int v = 0; v < vectors; ++v)
             store(chips + block * search_block + v * pairs, values[v] - mean);
     }
-    for (size_t block = 0; block < n_blocks; ++block) {
-        F32 direct{}, crossed{}, squares{};
-        for (int v = 0; v < vectors; ++v) {
-            const Sample* at = chips + block * search_block + v * pairs;
-            const F32 now = load<F32>(at), before = load<F32>(at - lag);
-            direct += now * before;
-            crossed += now * shuffle<SwapParts>(before, before);
-            squares += now * now + before * before;
+    for (size_t first = 0; first < n_blocks; first += pairs) {
+        F32 products[pairs], squares[pairs] = {};
+#pragma GCC unroll 8
+        for (int block = 0; block < pairs; ++block) {
+            Correlator correlator;
+            for (int v = 0; v < vectors; ++v) {
+                const Sample* at = chips + (first + block) * search_block + v * pairs;
+                const F32 now = load<F32>(at), before = load<F32>(at - lag);
+                correlator.add(now, before);
+                squares[block] += now * now + before * before;
+            }
+            products[block] = correlator.sums();
         }
-        direct = sum_pairs(direct), crossed = sum_pairs(crossed), squares = sum_pairs(squares);
-        correlations[block] = {direct[0] + direct[1], crossed[1] - crossed[0]};
-        energies[block] = (squares[0] + squares[1]) / 2;
+        store(correlations + first, sum_each(products));
+        store(energies + first, add_parts(sum_each(squares)) / 2);
+    }
+}
+
+void likeness(const Sample* correlations, const Sample* energies, int span, size_t n_blocks,
+              Sample* out)
+{
+    for (size_t first = 0; first < n_blocks; first += pairs) {
+        F32 correlation{}, energy = splat(1e-36f);
+        for (int back = 0; back < span; ++back) {
+            correlation += load<F32>(correlations + first - back);
+            energy += load<F32>(energies + first - back);
+        }
+        store(out + first, correlation / energy);
     }
 }
 
@@ -257,8 +246,8 @@ void correlate_blocks(const Sample* samples, int step, int lag, size_t n_blocks,
 
 const VectorOps& vector_ops()
 {
-    static constexpr VectorOps ops{sanitize,    limit,    moments,  mix,
-                                   interpolate, decimate, multiply, correlate_blocks};
+    static constexpr VectorOps ops{sanitize,    limit,    moments,          mix,
+                                   interpolate, decimate, correlate_blocks, likeness};
     return ops;
 }
 

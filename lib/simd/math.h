@@ -32,12 +32,6 @@ AFDMIM_INLINE F32 log(F32 x)
            convert<F32>(exponent) * ln2;
 }
 
-//! log(a / b) to within 0.06, from the floats' bits, for positive normal a and b.
-AFDMIM_INLINE F32 rough_log_ratio(F32 a, F32 b)
-{
-    return convert<F32>(I32(U32(a) - U32(b))) * (ln2 * 0x1p-23f);
-}
-
 AFDMIM_INLINE F32 sqrt(F32 x)
 {
     F32 root{};

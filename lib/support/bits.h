@@ -4,6 +4,7 @@
 // Unpacked bits: one per byte, most significant first.
 
 #include <cstdint>
+#include <cstring>
 
 namespace gr::afdmim
 {
@@ -12,6 +13,10 @@ namespace gr::afdmim
 inline uint64_t take_bits(const uint8_t*& bits, int count)
 {
     uint64_t value = 0;
+    for (uint64_t eight; count >= 8; count -= 8, bits += 8) {
+        std::memcpy(&eight, bits, 8); // little-endian; the product gathers the bits in its top byte
+        value = value << 8 | (eight & 0x0101010101010101) * 0x8040201008040201 >> 56;
+    }
     while (count--)
         value = value << 1 | (*bits++ & 1);
     return value;

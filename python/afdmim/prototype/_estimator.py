@@ -47,17 +47,17 @@ def estimate_channel(wf: Waveform, pilot: Array, n_taps: int, chips: Array) -> t
     return _denoise(knots, noise, band), noise * float(np.sum(abs(pilot) ** 2)) / per_symbol
 
 
-def _padded(n_knots: int) -> int:
-    return max(16, 2 ** math.ceil(math.log2(1.5 * n_knots)))
+def _transform_size(least: float) -> int:
+    return max(16, 2 ** math.ceil(math.log2(least)))
 
 
 def _noise_density(knots: Array, band: float) -> float:
     """Most delay-Doppler cells hold only noise, whose power is exponentially distributed."""
-    n_knots, size = knots.shape[1], _padded(knots.shape[1])
+    n_knots, size = knots.shape[1], min(_transform_size(0.75 * knots.shape[1]), 64)
     window = np.hanning(n_knots + 2)[1:-1]
     reach = int(0.95 * band * size)
-    spectra = np.fft.fft(knots * window / np.linalg.norm(window), size)
-    cells = abs(spectra[:, np.arange(-reach, reach + 1, max(size // n_knots, size // 64))]) ** 2
+    tones = _turn(-np.outer(np.arange(n_knots), np.arange(-reach, reach + 1)) / size)
+    cells = abs(knots * window / np.linalg.norm(window) @ tones) ** 2
     noise = np.quantile(cells, 0.25) / 0.288
     for _ in range(3):
         noise = cells[cells <= 2 * noise].mean() / 0.687
@@ -67,11 +67,11 @@ def _noise_density(knots: Array, band: float) -> float:
 def _denoise(knots: Array, noise: float, band: float) -> Array:
     """Keeps the delay profiles that stand above the noise, and on each the Dopplers that do."""
     n_taps, n_knots = knots.shape
-    strengths, modes = np.linalg.eigh(2 * knots[:, ::2] @ knots[:, ::2].conj().T)
-    ceiling = noise * (math.sqrt(2.2 * band * n_knots) + math.sqrt(n_taps)) ** 2
+    strengths, modes = np.linalg.eigh((knots @ knots.conj().T).real)  # delay profiles are real
+    ceiling = noise * (math.sqrt(2.2 * band * n_knots) + math.sqrt(n_taps / 2)) ** 2
     modes = modes[:, (strengths > ceiling) | (strengths == strengths[-1])]
-    spectra = np.fft.fft(modes.conj().T @ knots, _padded(n_knots))
-    half = _padded(n_knots) // n_knots
+    size = _transform_size(1.5 * n_knots)
+    spectra, half = np.fft.fft(modes.T @ knots, size), size // n_knots
     shifted = [np.roll(abs(spectra) ** 2, shift, axis=1) for shift in range(-half, half + 1)]
     gains = np.maximum(1 - 1.3 * noise * n_knots / np.mean(shifted, axis=0), 0)
     return modes @ np.fft.ifft(spectra * gains)[:, :n_knots]
