@@ -18,8 +18,7 @@ public:
           d_n_active(model.waveform.n_active()), d_index_bits(model.waveform.index_bits()),
           d_point_bits(model.waveform.bits_per_point()), d_n_bits(model.n_bits()),
           d_points(model.waveform), d_patterns(model.waveform), d_scores(d_length),
-          d_labels(d_length), d_posteriors(d_length), d_margins(d_length * d_point_bits),
-          d_values(d_n_bits)
+          d_labels(d_length), d_posteriors(d_length), d_values(d_n_bits)
     {
     }
 
@@ -87,42 +86,6 @@ public:
         scatter_words(d_values.data(), d_n_bits, rows, llrs, d_n_bits * sizeof(float));
     }
 
-    //! LLRs from the best subblock on each side of a bit, where the patterns are few enough to
-    //! list.
-    void write_max_log_llrs(const C32* mean, const F32* precision, const Rows& rows, float* llrs)
-    {
-        if (!d_patterns.listed())
-            return write_llrs(mean, precision, splat(1), rows, llrs);
-        const int length = d_length, n_active = d_n_active, point_bits = d_point_bits;
-        F32 *llr = d_values.data(), *margins = d_margins.data(), *scores = d_scores.data();
-        const F32 *slots = d_patterns.slots.data(), *index_bit = d_patterns.index_bit.data();
-        for (size_t first = 0; first < d_carriers.size(); first += length) {
-            for (int n = 0; n < length; ++n) {
-                const int m = d_carriers[first + n];
-                scores[n] = d_points.margins(mean[m], precision[m], margins + n * point_bits);
-            }
-            if (n_active == length) {
-                llr = std::copy_n(margins, length * point_bits, llr);
-                continue;
-            }
-            d_patterns.rank(scores);
-            for (int b = 0; b < d_index_bits; ++b)
-                *llr++ = index_bit[2 * b + 1] - index_bit[2 * b];
-            for (int k = 0; k < n_active; ++k)
-                for (int b = 0; b < point_bits; ++b) {
-                    F32 zero = splat(no_score), one = zero;
-                    for (int n = k; n <= k + length - n_active; ++n) {
-                        const F32 best = slots[k * length + n],
-                                  margin = margins[n * point_bits + b];
-                        zero = max(zero, best - max(margin, F32{}));
-                        one = max(one, best + min(margin, F32{}));
-                    }
-                    *llr++ = one - zero;
-                }
-        }
-        scatter_words(d_values.data(), d_n_bits, rows, llrs, d_n_bits * sizeof(float));
-    }
-
     //! Writes the posterior mean of each data carrier and returns the sum of their variances.
     F32 moments(const C32* mean, const F32* precision, C32* expected)
     {
@@ -170,8 +133,7 @@ private:
     Buffer<F32> d_scores;
     Buffer<I32> d_labels;
     Buffer<PointScorer::Posterior> d_posteriors;
-    Buffer<F32> d_margins; // (carriers of a subblock, point bits)
-    Buffer<F32> d_values;  // a symbol's bits or LLRs
+    Buffer<F32> d_values; // a symbol's bits or LLRs
 };
 
 AFDMIM_SIMD_END

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "detect/index_sampler.h"
-#include "detect/point_scorer.h"
+#include "simd/math.h"
 #include "waveform/pattern_set.h"
 #include <gnuradio/afdmim/waveform.h>
 
@@ -58,31 +58,13 @@ public:
         listed() ? weigh_list(scores, for_bits) : weigh_graph(scores, for_bits);
     }
 
-    AFDMIM_INLINE bool listed() const { return !d_set.masks().empty(); }
-
-    //! For listed patterns: sets `slots` and `index_bit` to the best score of each case instead.
-    AFDMIM_INLINE void rank(const F32* scores)
-    {
-        const int n_bits = d_set.index_bits(), length = d_length, n_active = d_n_active;
-        F32 *by_slot = slots.data(), *by_bit = index_bit.data();
-        std::fill_n(by_slot, n_active * length, splat(no_score));
-        std::fill_n(by_bit, 2 * n_bits, splat(no_score));
-        const int* carrier = d_carriers.data();
-        for (size_t index = 0; index < d_count; ++index) {
-            const F32 score = pattern_score(scores, index);
-            const auto raise = [score](F32& best) { best = max(best, score); };
-            for (int k = 0; k < n_active; ++k)
-                raise(by_slot[k * length + *carrier++]);
-            for (int b = 0; b < n_bits; ++b)
-                raise(by_bit[2 * b + (index >> (n_bits - 1 - b) & 1)]);
-        }
-    }
-
     Buffer<F32> active;    //!< (carriers): the probability of being active
     Buffer<F32> slots;     //!< (n_active, carriers): of being the k-th active carrier
     Buffer<F32> index_bit; //!< (index_bits, 2): of each index bit being 0 and 1
 
 private:
+    AFDMIM_INLINE bool listed() const { return !d_set.masks().empty(); }
+
     static AFDMIM_INLINE void set(U32 (&words)[2], uint64_t value, I32 where)
     {
         words[0] = where ? U32{} + uint32_t(value) : words[0];

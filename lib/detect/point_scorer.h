@@ -57,19 +57,22 @@ public:
     }
 
     //! Returns the best score, and writes for each label bit how far its best 1 leads its best 0.
-    AFDMIM_INLINE F32 margins(const C32& observed, F32 precision, F32* out) const
+    //! Callers pass the waveform's bits per point, as a constant where they can.
+    AFDMIM_INLINE F32 margins(const C32& observed, F32 precision, int point_bits, F32* out) const
     {
         const C32 pull = scale(observed, 2 * precision);
-        const int n_bits = d_axis_bits;
-        F32 best = n_bits == 1 ? -d_energy * precision : F32{};
-        for (const Axis& axis : d_axes) {
-            if (n_bits == 1) {
-                const F32 lean = dot(pull, scalar(axis[1]));
-                *out++ = 2 * lean;
+        if (point_bits <= 2) { // each axis has two opposite points
+            F32 best = -d_energy * precision;
+            for (int b = 0; b < point_bits; ++b) {
+                const F32 lean = dot(pull, scalar(d_axes[b][1]));
+                out[b] = 2 * lean;
                 best += abs(lean);
-                continue;
             }
-            for (int b = n_bits - 1; b >= 0; --b) {
+            return best;
+        }
+        F32 best{};
+        for (const Axis& axis : d_axes)
+            for (int b = d_axis_bits - 1; b >= 0; --b) {
                 F32 top[2] = {splat(no_score), splat(no_score)};
                 for (int i = 0; i < int(axis.size()); ++i)
                     top[i >> b & 1] = max(top[i >> b & 1], score(pull, precision, axis[i]));
@@ -77,7 +80,6 @@ public:
                 if (b == 0)
                     best += max(top[0], top[1]);
             }
-        }
         return best;
     }
 

@@ -23,15 +23,17 @@ int symbols_per_segment(const FrameFormat& format, const KnotGrid& grid)
     return count < lanes ? std::max(count, 1) : count / lanes * lanes;
 }
 
-//! The header decodes below 0 dB, so distortion 14 dB down costs it nothing.
-constexpr float header_slack = 0.04f;
+//! The header decodes below 0 dB, so its first attempt can do with the strongest taps.
+constexpr ShortCuts header_attempts[] = {{0.25f, true}, {}};
 
-//! A first attempt takes short cuts where the code has SNR to spare: its distortion stays below
-//! the noise, and some 13 dB below what the code could bear. Later attempts take none.
-float first_slack(const BlockPlan& plan, const Waveform& waveform)
+//! A payload's first attempt takes short cuts where the code has SNR to spare: the taps left out
+//! stay below the noise, and all distortion some 13 dB below what the code could bear.
+ShortCuts first_attempt(const Segment& segment, const BlockPlan& plan, const Waveform& waveform)
 {
     const double bits_per_carrier = waveform.spectral_efficiency() * plan.n_info / plan.n_sent;
-    return plan.code ? float(std::exp2(-2 * bits_per_carrier) / 12) : 0;
+    const float harmless = plan.code ? float(std::exp2(-2 * bits_per_carrier) / 12) : 0;
+    return {std::min(harmless, segment.noise_var / segment.power),
+            harmless >= QuickEqualizer::distortion};
 }
 
 } // namespace
@@ -87,11 +89,15 @@ std::optional<Burst> BurstDecoder::read_header(const Capture& capture, const Loc
     Segment& segment = d_segments[0];
     sample(lock.sync, 0, n_symbols + 1, segment);
     d_estimator.from_pilots(segment);
-    d_header_demodulator.demodulate(segment, 0, n_symbols, header_slack,
-                                    grow(d_llrs, d_format.header_plan.n_sent), nullptr);
-    uint8_t bits[Header::n_bits];
-    d_header_coder.decode(d_llrs.data(), bits);
-    const std::optional<Header> header = Header::read(bits);
+    std::optional<Header> header;
+    for (const ShortCuts& cuts : header_attempts) {
+        d_header_demodulator.demodulate(segment, 0, n_symbols, cuts,
+                                        grow(d_llrs, d_format.header_plan.n_sent), nullptr);
+        uint8_t bits[Header::n_bits];
+        d_header_coder.decode(d_llrs.data(), bits);
+        if ((header = Header::read(bits)))
+            break;
+    }
     if (!header)
         return std::nullopt;
 
@@ -171,7 +177,7 @@ void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
             continue;
         }
         d_estimator.from_pilots(segment);
-        demodulate(index, plan, first_slack(plan, d_format.payload.waveform));
+        demodulate(index, plan, first_attempt(segment, plan, d_format.payload.waveform));
 
         d_lateness.measure(segment.track);
         double mean_lateness = 0;
@@ -189,12 +195,12 @@ void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
     packet.clock_offset_ppm = 1e6 * drift.slope();
 }
 
-void BurstDecoder::demodulate(size_t index, const BlockPlan& plan, float slack)
+void BurstDecoder::demodulate(size_t index, const BlockPlan& plan, ShortCuts cuts)
 {
     const auto [first, end] = own_symbols(index, plan);
     const size_t n_carriers = d_format.layout.pilots.size();
     d_payload_demodulator.demodulate(
-        d_segments[index], first, end - first, slack,
+        d_segments[index], first, end - first, cuts,
         &d_llrs[index * d_segment_len * d_format.payload.bits_per_symbol],
         index == 0 ? grow(d_equalized, (end - first) * n_carriers) : nullptr);
 }
@@ -250,11 +256,14 @@ void BurstDecoder::describe(const BlockPlan& plan, Packet& packet) const
     }
     packet.snr_db = 10 * std::log10(signal / noise);
 
-    const size_t n_displayed = std::min<size_t>(d_segment_len, plan.n_symbols);
-    packet.equalized.reserve(most_displayed_carriers + d_format.layout.data_carriers.size());
-    for (size_t i = 0; i < n_displayed && packet.equalized.size() < most_displayed_carriers; ++i)
-        for (int carrier : d_format.layout.data_carriers)
-            packet.equalized.push_back(d_equalized[i * d_format.layout.pilots.size() + carrier]);
+    const auto& carriers = d_format.layout.data_carriers;
+    const size_t n_displayed = std::min({size_t(d_segment_len), plan.n_symbols,
+                                         (most_displayed_carriers - 1) / carriers.size() + 1});
+    packet.equalized.resize(n_displayed * carriers.size());
+    Sample* point = packet.equalized.data();
+    for (size_t i = 0; i < n_displayed; ++i)
+        for (int carrier : carriers)
+            *point++ = d_equalized[i * d_format.layout.pilots.size() + carrier];
 }
 
 } // namespace gr::afdmim

@@ -42,7 +42,7 @@ private:
     Sync recentered(Sync sync, const Segment& segment, double lateness) const;
     void demodulate_all(const Burst& burst, const BlockPlan& plan, const TrueChannel* truth,
                         Packet& packet);
-    void demodulate(size_t index, const BlockPlan& plan, float slack = 0);
+    void demodulate(size_t index, const BlockPlan& plan, ShortCuts cuts = {});
     void reestimate(const Header& header, const BlockPlan& plan);
     void describe(const BlockPlan& plan, Packet& packet) const;
     std::pair<int, int> own_symbols(size_t index, const BlockPlan& plan) const;

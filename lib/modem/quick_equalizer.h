@@ -8,7 +8,7 @@ namespace gr::afdmim
 {
 
 //! The MMSE detector with short cuts that a coded burst can afford: an unrolled channel, a sampled
-//! bias and max-log LLRs. For links with a single pilot, where every carrier fares alike.
+//! bias and max-log LLRs.
 class QuickEqualizer
 {
 public:
@@ -21,6 +21,7 @@ public:
                         float noise_var, const Detection& out) = 0;
 };
 
+//! Null if each carrier fades on its own, or the patterns are too many to list.
 AFDMIM_SIMD_DECLARE(std::unique_ptr<QuickEqualizer> make_quick_equalizer(
     const ReceiverDesign& design, const FramePart& part))
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/quick_equalizer.h"
 
-#include "detect/demapper.h"
+#include "detect/max_log_demapper.h"
 #include "modem/rough_bias.h"
 #include "modem/sliding_solver.h"
 #include "support/flush_denormals.h"
@@ -19,7 +19,7 @@ public:
           d_size(part.waveform.n_carriers()), d_gain(part.gain),
           d_pilot(part.waveform.symbol_len()), d_taps(design.grid, design.format.layout.n_taps),
           d_solver(part.waveform, design.grid, design.format.layout.n_taps), d_bias(d_size),
-          d_daft(part.waveform), d_demapper(d_model), d_values(d_size), d_precision(d_size)
+          d_daft(part.waveform), d_demapper(d_model), d_values(d_size)
     {
         Daft(part.waveform).modulate(design.format.layout.pilots.data(), 1, d_pilot.data());
     }
@@ -44,11 +44,9 @@ public:
             const F32 unexplained = d_bias.unexplained(d_taps, lambda);
             const F32 bias = max(1 - unexplained, splat(1e-6f));
             const F32 gain = 1 / (bias * d_gain), precision = bias / (unexplained * power);
-            for (int m : d_model.data_carriers) {
+            for (int m : d_model.data_carriers)
                 values[m] = scale(values[m], gain);
-                d_precision[m] = precision;
-            }
-            d_demapper.write_max_log_llrs(values, d_precision.data(), rows, out.llrs);
+            d_demapper.write(values, precision, rows, out.llrs);
             if (out.equalized)
                 scatter(values, d_size, rows, out.equalized, d_size);
         }
@@ -63,9 +61,8 @@ private:
     SlidingSolver d_solver;
     RoughBias d_bias;
     LaneDaft d_daft;
-    Demapper d_demapper;
+    MaxLogDemapper d_demapper;
     Buffer<C32> d_values;
-    Buffer<F32> d_precision;
 };
 
 } // namespace
@@ -73,6 +70,8 @@ private:
 std::unique_ptr<QuickEqualizer> make_quick_equalizer(const ReceiverDesign& design,
                                                      const FramePart& part)
 {
+    if (design.format.layout.is_comb || !MaxLogDemapper::suits(part.waveform))
+        return nullptr;
     return std::make_unique<LaneQuickEqualizer>(design, part);
 }
 

@@ -52,20 +52,19 @@ SegmentDemodulator::SegmentDemodulator(const ReceiverDesign& design, const Frame
       d_equalizer(AFDMIM_SIMD_SELECT(make_equalizer)(knot_model(design, part))),
       d_narrow_equalizer(AFDMIM_SIMD_SELECT_NARROW(make_equalizer)(knot_model(design, part)))
 {
-    if (algorithm == Algorithm::mmse && !design.format.layout.is_comb) {
+    if (algorithm == Algorithm::mmse) {
         d_quick = AFDMIM_SIMD_SELECT(make_quick_equalizer)(design, part);
         d_narrow_quick = AFDMIM_SIMD_SELECT_NARROW(make_quick_equalizer)(design, part);
     }
 }
 
-void SegmentDemodulator::demodulate(const Segment& segment, int first, int count, float harmless,
+void SegmentDemodulator::demodulate(const Segment& segment, int first, int count, ShortCuts cuts,
                                     float* llrs, Sample* equalized)
 {
     constexpr float model_error = 5e-4f; // of the channel's power: pulse tails, interpolation
     const Waveform& waveform = d_part.waveform;
     float noise_var = segment.noise_var + segment.error_var + model_error * segment.power;
-    float left_out =
-        std::max(0.05f * noise_var, std::min(harmless * segment.power, segment.noise_var));
+    float left_out = std::max(0.05f * noise_var, cuts.slack * segment.power);
     const auto delays = significant_delays(segment.tap_powers, left_out);
     noise_var += left_out;
     const int skipped = first - segment.first_symbol;
@@ -73,7 +72,7 @@ void SegmentDemodulator::demodulate(const Segment& segment, int first, int count
     out.llrs = llrs;
     out.equalized = equalized;
 
-    if (d_quick && harmless >= QuickEqualizer::distortion) {
+    if (d_quick && cuts.quick) {
         const int tail = count % lanes <= narrow_lanes ? count % lanes : 0, bulk = count - tail;
         d_quick->detect(segment, skipped, bulk, delays, noise_var, out);
         out.llrs += bulk * d_part.bits_per_symbol;

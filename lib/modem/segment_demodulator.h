@@ -6,6 +6,11 @@
 namespace gr::afdmim
 {
 
+struct ShortCuts {
+    float slack = 0;    //!< outer taps that hold this share of the channel's power count as noise
+    bool quick = false; //!< use the QuickEqualizer, if the link has one
+};
+
 //! LLRs for the header's or the payload's symbols of a segment, given its estimated channel.
 class SegmentDemodulator
 {
@@ -13,9 +18,7 @@ public:
     SegmentDemodulator(const ReceiverDesign& design, const FramePart& part, Algorithm algorithm);
 
     //! Symbols first .. first + count - 1 of the frame; equalized is (count, n_carriers) or null.
-    //! Short cuts may add distortion up to `harmless` of the channel's power, and no more than the
-    //! noise.
-    void demodulate(const Segment& segment, int first, int count, float harmless, float* llrs,
+    void demodulate(const Segment& segment, int first, int count, ShortCuts cuts, float* llrs,
                     Sample* equalized);
 
 private:

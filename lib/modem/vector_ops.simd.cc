@@ -198,19 +198,33 @@ AFDMIM_INLINE F32 sum_chips(const Sample* samples, int step)
     return load<F32>(chips);
 }
 
+AFDMIM_INLINE void center_blocks(const Sample* samples, int step, size_t n_blocks, Sample* chips)
+{
+    constexpr int vectors = search_block / pairs;
+    for (; n_blocks--; samples += search_block * step, chips += search_block) {
+        F32 values[vectors];
+#pragma GCC unroll 8
+        for (int v = 0; v < vectors; ++v)
+            values[v] = sum_chips(samples + v * pairs * step, step);
+        F32 total = values[0];
+#pragma GCC unroll 8
+        for (int v = 1; v < vectors; ++v)
+            total += values[v];
+        const F32 mean = sum_pairs(total) * (1.f / search_block);
+#pragma GCC unroll 8
+        for (int v = 0; v < vectors; ++v)
+            store(chips + v * pairs, values[v] - mean);
+    }
+}
+
 void correlate_blocks(const Sample* samples, int step, int lag, size_t n_blocks, Sample* chips,
                       Sample* correlations, Sample* energies)
 {
     constexpr int vectors = search_block / pairs;
-    for (size_t block = 0; block < n_blocks; ++block) {
-        F32 values[vectors], total{};
-        for (int v = 0; v < vectors; ++v)
-            total += values[v] =
-                sum_chips(samples + (block * search_block + v * pairs) * step, step);
-        const F32 mean = sum_pairs(total) * (1.f / search_block);
-        for (int v = 0; v < vectors; ++v)
-            store(chips + block * search_block + v * pairs, values[v] - mean);
-    }
+    if (step == 2) // a loop of its own keeps the usual case in registers
+        center_blocks(samples, 2, n_blocks, chips);
+    else
+        center_blocks(samples, step, n_blocks, chips);
     for (size_t first = 0; first < n_blocks; first += pairs) {
         F32 products[pairs], squares[pairs] = {};
 #pragma GCC unroll 8

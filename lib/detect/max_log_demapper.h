@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/equalizer.h"
+#include "detect/point_scorer.h"
+#include "simd/transpose.h"
+#include "waveform/pattern_set.h"
+
+AFDMIM_SIMD_BEGIN
+
+//! LLRs from the best legal subblock on each side of a bit, one symbol per lane.
+class MaxLogDemapper
+{
+public:
+    static bool suits(const Waveform& waveform) { return !waveform.pattern_set().masks().empty(); }
+
+    explicit MaxLogDemapper(const SymbolModel& model)
+        : d_carriers(model.data_carriers), d_length(model.waveform.subblock_len()),
+          d_n_active(model.waveform.n_active()), d_index_bits(model.waveform.index_bits()),
+          d_point_bits(model.waveform.bits_per_point()), d_n_bits(model.n_bits()),
+          d_points(model.waveform), d_carrier_scores(d_length), d_margins(d_length * d_point_bits),
+          d_pattern_scores(1 << d_index_bits), d_llrs(d_n_bits)
+    {
+        for (int index = 0; index < 1 << d_index_bits; ++index)
+            for (int carrier : model.waveform.pattern(index))
+                d_patterns.push_back(carrier);
+    }
+
+    //! Each data carrier is observed as mean, with noise of variance 1 / precision.
+    void write(const C32* mean, F32 precision, const Rows& rows, float* llrs)
+    {
+        if (d_point_bits == 2 && d_index_bits == 2 && d_n_active == 3 && d_length == 4)
+            demap(mean, precision, 4, 3, 2, 2); // the presets' loops unroll
+        else if (d_point_bits == 2 && d_length == 1)
+            demap(mean, precision, 1, 1, 0, 2); // as do the header's
+        else
+            demap(mean, precision, d_length, d_n_active, d_index_bits, d_point_bits);
+        scatter_words(d_llrs.data(), d_n_bits, rows, llrs, d_n_bits * sizeof(float));
+    }
+
+private:
+    AFDMIM_INLINE void demap(const C32* mean, F32 precision, int length, int n_active,
+                             int index_bits, int point_bits)
+    {
+        const int n_patterns = 1 << index_bits, *patterns = d_patterns.data();
+        F32 *llr = d_llrs.data(), *margins = d_margins.data();
+        F32 *carrier_scores = d_carrier_scores.data(), *scores = d_pattern_scores.data();
+        const int* end = d_carriers.data() + d_carriers.size();
+        for (const int* carriers = d_carriers.data(); carriers != end; carriers += length) {
+            for (int n = 0; n < length; ++n)
+                carrier_scores[n] = d_points.margins(mean[carriers[n]], precision, point_bits,
+                                                     margins + n * point_bits);
+            if (n_active == length) {
+                for (int b = 0; b < length * point_bits; ++b)
+                    *llr++ = margins[b];
+                continue;
+            }
+            for (int p = 0; p < n_patterns; ++p) {
+                F32 score = carrier_scores[patterns[p * n_active]];
+                for (int k = 1; k < n_active; ++k)
+                    score += carrier_scores[patterns[p * n_active + k]];
+                scores[p] = score;
+            }
+            for (int b = index_bits - 1; b >= 0; --b) {
+                F32 best[2] = {splat(no_score), splat(no_score)};
+                for (int p = 0; p < n_patterns; ++p)
+                    best[p >> b & 1] = max(best[p >> b & 1], scores[p]);
+                *llr++ = best[1] - best[0];
+            }
+            for (int k = 0; k < n_active; ++k)
+                for (int b = 0; b < point_bits; ++b) {
+                    F32 zero = splat(no_score), one = zero;
+                    for (int p = 0; p < n_patterns; ++p) {
+                        const F32 margin = margins[patterns[p * n_active + k] * point_bits + b];
+                        const F32 as_zero = scores[p] - max(margin, F32{});
+                        zero = max(zero, as_zero);
+                        one = max(one, as_zero + margin);
+                    }
+                    *llr++ = one - zero;
+                }
+        }
+    }
+
+    const std::vector<int>& d_carriers;
+    int d_length, d_n_active, d_index_bits, d_point_bits, d_n_bits;
+    PointScorer d_points;
+    std::vector<int> d_patterns; // (patterns, n_active) carriers
+    Buffer<F32> d_carrier_scores, d_margins, d_pattern_scores, d_llrs;
+};
+
+AFDMIM_SIMD_END
