@@ -2,6 +2,7 @@
 #include "blocks/frame_block.h"
 
 #include "support/bits.h"
+#include "support/grow.h"
 #include <gnuradio/afdmim/blocks/stream_end.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -34,7 +35,8 @@ int items_until_end(const gr::block& block)
 }
 
 FrameBlock::FrameBlock(FramePort in, std::vector<FramePort> out, FrameEnd end)
-    : d_in(in), d_out(std::move(out)), d_end_action(end.action), d_stage(pmt::intern(end.stage))
+    : d_in(in), d_out(std::move(out)), d_end_action(end.action), d_stage(pmt::intern(end.stage)),
+      d_lanes(lanes)
 {
     int widest = 1;
     for (const FramePort& port : d_out)
@@ -65,7 +67,7 @@ bool FrameBlock::start()
 int FrameBlock::fixed_rate_ninput_to_noutput(int n_items)
 {
     const size_t frames = size_t(n_items) * d_in.per_item() / d_in.frame_len;
-    return int(std::min(frames, d_batch)) * output_multiple();
+    return int(std::min(frames, most_frames())) * output_multiple();
 }
 
 int FrameBlock::fixed_rate_noutput_to_ninput(int n_items)
@@ -81,11 +83,12 @@ void FrameBlock::forecast(int, gr_vector_int& required)
         return d_in.items_for(used_bits() + frames * d_in.frame_len);
     };
     const bool ended = items_until_end(*this) >= 0;
-    const bool patient = !ended && std::chrono::steady_clock::now() < d_last_work + patience;
+    const bool patient =
+        d_lanes > 1 && !ended && std::chrono::steady_clock::now() < d_last_work + patience;
     required[0] = ended && d_end_action == FrameEnd::pad ? 1 : items(1);
     if (patient) {
         const int reachable = detail()->input(0)->max_possible_items_available() / 2;
-        required[0] = std::max(required[0], std::min(items(std::min(lanes, d_batch)), reachable));
+        required[0] = std::max(required[0], std::min(items(std::min(d_lanes, d_batch)), reachable));
     }
     set_blkd_input_timer_value((patient ? patience : idle_poll).count());
 }
@@ -95,9 +98,9 @@ int FrameBlock::general_work(int space, gr_vector_int& available, gr_vector_cons
 {
     const size_t in_len = d_in.frame_len;
     const size_t n_values = size_t(available[0]) * d_in.per_item() - used_bits();
-    size_t count = std::min({n_values / in_len, size_t(space / output_multiple()), d_batch});
-    if (count > lanes)
-        count -= count % lanes;
+    size_t count = std::min({n_values / in_len, size_t(space / output_multiple()), most_frames()});
+    if (count > d_lanes)
+        count -= count % d_lanes;
     const bool padded = n_values < in_len;
     if (padded) {
         if (items_until_end(*this) != available[0])
@@ -113,8 +116,7 @@ int FrameBlock::general_work(int space, gr_vector_int& available, gr_vector_cons
     get_tags_in_range(d_tags, 0, next_item(input_start), next_item(input_end()));
     d_outputs = outputs;
     if (d_out[0].packed) {
-        d_output_bits.resize(8 + d_batch * d_out[0].frame_len);
-        d_outputs[0] = &d_output_bits[d_spare_bits];
+        d_outputs[0] = grow(d_output_bits, 8 + count * d_out[0].frame_len) + d_spare_bits;
     }
     try {
         const void* in = read(inputs[0], input_end() - input_start, count * in_len);
@@ -139,6 +141,9 @@ int FrameBlock::general_work(int space, gr_vector_int& available, gr_vector_cons
     d_last_work = std::chrono::steady_clock::now();
     return WORK_CALLED_PRODUCE;
 }
+
+//! Larger buffers than ours are used in full: every call left for later costs a wake-up downstream.
+size_t FrameBlock::most_frames() const { return 8 * d_batch; }
 
 int FrameBlock::used_bits() const { return int(d_frame * d_in.frame_len % d_in.per_item()); }
 

@@ -52,6 +52,8 @@ protected:
 
     FrameBlock(FramePort in, std::vector<FramePort> out, FrameEnd end = {});
 
+    //! For a kernel that gains nothing from waiting for frames to fill its lanes.
+    void take_frames_singly() { d_lanes = 1; }
     //! Returns how many frames it did, at least one. An exception is logged and ends the stream.
     virtual size_t process(const Frames& frames) = 0;
     //! The message of the exception that ended this run, if any.
@@ -60,7 +62,8 @@ protected:
     void tag_frame(uint64_t frame, const pmt::pmt_t& key, const pmt::pmt_t& value);
 
 private:
-    int used_bits() const; //!< of the first input item, by earlier frames
+    size_t most_frames() const; //!< in one call
+    int used_bits() const;      //!< of the first input item, by earlier frames
     const void* read(const void* items, size_t n_values, size_t n_padded);
     void write(void* items, size_t n_values);
     uint64_t trimmed_output_end(uint64_t end_frame);
@@ -71,7 +74,8 @@ private:
     const std::vector<FramePort> d_out;
     const FrameEnd::Action d_end_action;
     const pmt::pmt_t d_stage, d_end_key = pmt::intern("afdm_end");
-    size_t d_batch; // most frames in one call
+    size_t d_batch; // frames that the buffers hold twice over, at least
+    size_t d_lanes; // frames that the kernel works on at once
 
     std::chrono::steady_clock::time_point d_last_work;
     uint64_t d_frame = 0;

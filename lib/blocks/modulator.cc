@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_block.h"
+#include "waveform/daft_kernel.h"
 #include <gnuradio/afdmim/blocks/modulator.h>
 #include <gnuradio/afdmim/daft.h>
 
@@ -16,6 +17,8 @@ public:
         : gr::block(name, stream_of<Sample>(), stream_of<Sample>()),
           FrameBlock({in_len}, {{out_len}}), d_daft(waveform)
     {
+        if (spreads_across_lanes(waveform))
+            take_frames_singly();
     }
 
 private:

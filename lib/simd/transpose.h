@@ -38,18 +38,21 @@ struct SwapBlocks {
     }
 };
 
-template <int Size = 1>
-AFDMIM_INLINE void transpose(F32 (&tile)[width])
+//! Of a square of blocks, each width / Count lanes long.
+template <int Step = 1, int Count>
+AFDMIM_INLINE void transpose(F32 (&tile)[Count])
 {
+    if constexpr (Step < Count) {
+        constexpr int size = Step * width / Count;
 #pragma GCC unroll 16
-    for (int i = 0; i < width; ++i)
-        if (!(i & Size)) {
-            const F32 a = tile[i], b = tile[i | Size];
-            tile[i] = shuffle<SwapBlocks<Size, 0>>(a, b);
-            tile[i | Size] = shuffle<SwapBlocks<Size, 1>>(a, b);
-        }
-    if constexpr (2 * Size < width)
-        transpose<2 * Size>(tile);
+        for (int i = 0; i < Count; ++i)
+            if (!(i & Step)) {
+                const F32 a = tile[i], b = tile[i | Step];
+                tile[i] = shuffle<SwapBlocks<size, 0>>(a, b);
+                tile[i | Step] = shuffle<SwapBlocks<size, 1>>(a, b);
+            }
+        transpose<2 * Step>(tile);
+    }
 }
 
 //! Reads n_words 32-bit words of each row; rows lie `stride` bytes apart.

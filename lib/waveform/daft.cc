@@ -5,13 +5,7 @@
 namespace gr::afdmim
 {
 
-Daft::Daft(const Waveform& waveform)
-{
-    // 64 carriers make a square of 8 lanes, which is faster than 16 symbols side by side.
-    const bool narrow = waveform.n_carriers() == 64;
-    d_kernel = (narrow ? AFDMIM_SIMD_SELECT_NARROW(make_daft_kernel)
-                       : AFDMIM_SIMD_SELECT(make_daft_kernel))(waveform);
-}
+Daft::Daft(const Waveform& waveform) : d_kernel(AFDMIM_SIMD_SELECT(make_daft_kernel)(waveform)) {}
 
 Daft::Daft(Daft&&) noexcept = default;
 Daft::~Daft() = default;
