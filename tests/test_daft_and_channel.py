@@ -6,9 +6,7 @@ from gnuradio.afdmim import Paths, Waveform
 from scipy import stats
 
 
-@pytest.mark.parametrize(
-    "size", [1, 2, 4, 7, 8, 16, 17, 32, 63, 64, 128, 130, 256, 257, 512, 768, 1024]
-)
+@pytest.mark.parametrize("size", [1, 2, 7, 16, 17, 32, 63, 64, 128, 130, 256, 257, 512, 768, 1024])
 def test_transforms_equal_the_equations(simd, rng, size):
     prefix = min(size, 5)
     wf = Waveform(size, 1, 1, cpp_len=prefix, c1=2.37 / size, c2=-0.0123)

@@ -43,18 +43,14 @@ public:
     }
 
     //! Takes element i from read(i) and, once all are read, gives result k to write(k, value).
-    //! For 32 and multiples of 64 both are folded into the outer passes, which saves two trips to
-    //! memory.
+    //! For multiples of 64 both are folded into the outer passes, which saves two trips to memory.
     template <bool Inverse, class Read, class Write>
     AFDMIM_INLINE void transform(Read read, Write write)
     {
         C32* data = d_other.data();
-        if (d_size == 32 || (d_size % 64 == 0 && !d_bluestein)) {
+        if (d_size % 64 == 0 && !d_bluestein) {
             pass<Inverse, 8>(1, read, Writer{data});
-            if (d_size == 32)
-                last_pass<Inverse, 4>(data, write);
-            else
-                last_pass<Inverse, 8>(passes<Inverse>(data, 1, d_radices.size() - 1), write);
+            last_pass<Inverse>(passes<Inverse>(data, 1, d_radices.size() - 1), write);
             return;
         }
         for (int i = 0; i < d_size; ++i)
@@ -154,18 +150,18 @@ private:
             }
     }
 
-    template <bool Inverse, int Radix, class Write>
+    template <bool Inverse, class Write>
     void last_pass(const C32* in, Write write) const
     {
-        const int part = d_size / Radix;
+        const int part = d_size / 8;
         for (int q = 0; q < part; ++q) {
-            C32 x[Radix], y[Radix];
+            C32 x[8], y[8];
 #pragma GCC unroll 8
-            for (int k = 0; k < Radix; ++k)
+            for (int k = 0; k < 8; ++k)
                 x[k] = in[q + k * part];
-            small_dft<Inverse, Radix>(x, y);
+            small_dft<Inverse, 8>(x, y);
 #pragma GCC unroll 8
-            for (int j = 0; j < Radix; ++j)
+            for (int j = 0; j < 8; ++j)
                 write(q + j * part, y[j]);
         }
     }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/packing.h"
+#include "support/grow.h"
 #include "support/random.h"
 #include "support/require.h"
 #include <gnuradio/afdmim/channel.h>
@@ -122,7 +123,7 @@ struct MonteCarlo::State {
     std::optional<Interleaver> interleaver;
 
     using Bits = std::vector<uint8_t>;
-    using Samples = std::vector<Sample>;
+    using Samples = Aligned<Sample>;
     Bits sent = Bits(batch * info_bits), decided = sent, gave_up = Bits(batch), frame, on_air;
     Samples carriers = Samples(most_symbols * waveform.n_carriers());
     Samples transmitted = Samples(most_symbols * waveform.symbol_len()), received = transmitted;

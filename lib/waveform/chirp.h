@@ -23,4 +23,13 @@ inline std::complex<double> prefix_phase(const Waveform& waveform, int64_t n)
     return chirp_phasor(waveform.c1(), size * size + 2 * size * n);
 }
 
+//! Of the whole prefix, in order.
+inline std::vector<Sample> prefix_phases(const Waveform& waveform)
+{
+    std::vector<Sample> phases;
+    for (int n = -waveform.cpp_len(); n < 0; ++n)
+        phases.push_back(Sample(prefix_phase(waveform, n)));
+    return phases;
+}
+
 } // namespace gr::afdmim
