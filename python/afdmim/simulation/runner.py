@@ -97,7 +97,7 @@ class _Run:
                 for tally in unfinished:
                     # A second chunk waits behind each running one, so no worker idles.
                     while len(running) < max(2 * workers, 1) and (
-                        chunk := tally.next_chunk(pool.chunk_seconds)
+                        chunk := tally.next_chunk(pool.chunk_seconds, workers)
                     ):
                         running[pool.submit(chunk)] = tally, chunk
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:

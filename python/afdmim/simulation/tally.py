@@ -55,14 +55,17 @@ class Tally:
         point = self.point
         return max(point.frames / self._cap, point.frame_errors / point.curve.min_errors)
 
-    def next_chunk(self, seconds: float) -> Chunk | None:
+    def next_chunk(self, seconds: float, workers: int) -> Chunk | None:
         """About that much work, or None if the chunks under way are likely to be enough."""
         point = self.point
         missing = point.curve.min_errors - point.frame_errors
         likely = min(1.1 * missing / (point.frame_errors + 1), 8) * point.frames
         horizon = min(point.frames + max(int(likely), _SMALLEST_CHUNK), self._cap)
         timely = max(int(seconds * self._frames_per_second), _SMALLEST_CHUNK)
-        frames = min(horizon - self._issued, timely)
+        left = horizon - self._issued
+        # Chunks shrink towards the horizon, so that the workers reach it together.
+        share = max(left // max(2 * workers - 1, 1), timely // 16, _SMALLEST_CHUNK)
+        frames = min(left, timely, share)
         if self.finished or frames <= 0:
             return None
         self._issued += frames
