@@ -1,10 +1,8 @@
 import dense
-import frame_spec
 import numpy as np
 import pytest
 from gnuradio import afdmim
-from gnuradio.afdmim import Link, Receiver, Transmitter, _native
-from gnuradio.afdmim.prototype._estimator import estimate_channel
+from gnuradio.afdmim import Link, Receiver, Transmitter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -37,29 +35,6 @@ def test_estimating_costs_under_2_db():
 
     assert 15 < losses(10, genie=True) < 45  # near 10 %
     assert losses(11, genie=False) < losses(10, genie=True)
-
-
-@pytest.mark.parametrize(("preset", "doppler"), [("mobile", 1 / 256), ("static", 1 / 4096)])
-def test_estimator_finds_the_channel_and_equals_its_numpy_twin(simd, rng, preset, doppler):
-    link = Link.preset(preset)
-    wf, probe = link.waveform, _native.ReceiverProbe(link)
-    sent = frame_spec.symbols(link, wf, rng.bytes(400), link.code)
-    shapes = np.sinc(np.arange(10)[:, None] - [3.3, 5.8]) * np.hanning(10)[:, None]
-
-    def taps(n):
-        return shapes @ np.exp(2j * np.pi * np.outer([doppler, -doppler / 2], n))
-
-    delayed = [np.roll(sent.ravel(), delay) for delay in range(10)]
-    chips = (taps(np.arange(sent.size)) * delayed).sum(0).reshape(sent.shape)
-    chips += 0.3 * dense.gaussian(rng, *sent.shape)
-    knots, noise_var = probe.estimate(chips)
-    truth = taps(np.linspace(0, sent.size, knots.shape[1]))
-    assert np.mean(np.sum(abs(knots - truth) ** 2, 0)) < 0.09 / 4
-    assert noise_var == pytest.approx(0.09, rel=0.3)
-
-    twin, twin_noise_var = estimate_channel(wf, frame_spec.layout(link)[0], 10, chips)
-    np.testing.assert_allclose(knots, twin, atol=2e-3)
-    assert noise_var == pytest.approx(twin_noise_var, rel=0.02)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -110,7 +110,7 @@ std::optional<Burst> BurstDecoder::read_header(const Capture& capture, const Loc
 }
 
 std::optional<Packet> BurstDecoder::read_payload(const Capture& capture, const Burst& burst,
-                                                 const TrueChannel* truth)
+                                                 const TrueChannel& truth)
 {
     const BlockPlan plan = d_format.payload_plan(burst.header);
     Packet packet;
@@ -150,7 +150,7 @@ std::pair<int, int> BurstDecoder::own_symbols(size_t index, const BlockPlan& pla
 }
 
 void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
-                                  const TrueChannel* truth, Packet& packet)
+                                  const TrueChannel& truth, Packet& packet)
 {
     const int per_symbol = d_design.grid.per_symbol;
     const int length = d_format.link.waveform.symbol_len();
@@ -166,13 +166,7 @@ void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
         Segment& segment = d_segments[index];
         sample(sync, first - 1, std::min(end + 1, n_symbols), segment);
         if (truth) {
-            segment.track.reset(d_format.layout.n_taps, segment.n_symbols * per_symbol + 1);
-            for (int delay = 0; delay < segment.track.n_taps; ++delay)
-                std::copy_n(truth->knots + delay * truth->n_knots + (first - 1) * per_symbol,
-                            segment.track.n_knots, segment.track.tap(delay));
-            segment.noise_var = truth->noise_var;
-            segment.error_var = 0;
-            segment.measure_power();
+            truth(segment);
             demodulate(index, plan);
             continue;
         }
@@ -222,7 +216,8 @@ void BurstDecoder::reestimate(const Header& header, const BlockPlan& plan)
     d_builder.begin(header);
     d_builder.add_payload(d_bits.data(), plan.n_symbols, d_confidence.data());
     const size_t length = waveform.symbol_len();
-    d_builder.modulate(grow(d_sent, (d_format.header_plan.n_symbols + plan.n_symbols) * length));
+    d_builder.modulate(
+        grow(d_sent, (d_format.header_plan.n_symbols + plan.n_symbols) * length + padded(1)));
 
     for (size_t index = 0; index < n_segments(plan); ++index) {
         Segment& segment = d_segments[index];

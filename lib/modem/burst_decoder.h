@@ -17,12 +17,8 @@ struct Burst {
     int64_t first, end; //!< the samples that decoding it reads
 };
 
-//! For benchmarks: what a receiver with perfect knowledge would use in place of its estimates.
-struct TrueChannel {
-    const Sample* knots; //!< (n_taps, n_knots) over all symbols
-    int n_knots;
-    float noise_var;
-};
+//! For benchmarks: gives a sampled segment its true channel and noise, in place of estimates.
+using TrueChannel = std::function<void(Segment&)>;
 
 //! Everything after acquisition, for one burst at a time. Each thread needs its own.
 class BurstDecoder
@@ -35,12 +31,12 @@ public:
 
     std::optional<Burst> read_header(const Capture& capture, const Lock& lock);
     std::optional<Packet> read_payload(const Capture& capture, const Burst& burst,
-                                       const TrueChannel* truth = nullptr);
+                                       const TrueChannel& truth = nullptr);
 
 private:
     void sample(const Sync& sync, int first_symbol, int end_symbol, Segment& segment);
     Sync recentered(Sync sync, const Segment& segment, double lateness) const;
-    void demodulate_all(const Burst& burst, const BlockPlan& plan, const TrueChannel* truth,
+    void demodulate_all(const Burst& burst, const BlockPlan& plan, const TrueChannel& truth,
                         Packet& packet);
     void demodulate(size_t index, const BlockPlan& plan, ShortCuts cuts = {});
     void reestimate(const Header& header, const BlockPlan& plan);

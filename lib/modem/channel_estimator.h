@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modem/capture.h"
+#include "modem/data_estimator.h"
 #include "modem/denoiser.h"
 #include "modem/pilot_estimator.h"
 
@@ -43,16 +44,15 @@ public:
     explicit ChannelEstimator(const ReceiverDesign& design);
 
     void from_pilots(Segment& segment);
-    //! sent is the best guess at the segment's transmitted chips. Data have five times the pilots'
-    //! energy, so even a guess with errors improves the estimate.
+    //! sent is the best guess at the segment's transmitted chips, as DataEstimator takes it. Data
+    //! have five times the pilots' energy, so even a guess with errors improves the estimate.
     void from_data(Segment& segment, const Sample* sent);
 
 private:
     const ReceiverDesign& d_design;
     PilotEstimator d_pilots;
+    DataEstimator d_data;
     Denoiser d_denoiser;
-    TapTrack d_correction;
-    std::vector<Sample> d_residual;
 };
 
 } // namespace gr::afdmim

@@ -5,6 +5,7 @@
 // padded(1).
 
 #include "simd/dispatch.h"
+#include "support/grow.h"
 #include <gnuradio/afdmim/api.h>
 
 namespace gr::afdmim
@@ -31,6 +32,10 @@ struct MatrixOps {
     void (*real_gram)(Strided<const Sample> a, int rows, int columns, float* gram);
     //! The sum of a[i] conj(b[i]).
     Sample (*correlate)(const Sample* a, const Sample* b, size_t columns);
+    //! For padded(1) chips n: chips[n] -= sent[n - tap] knots[tap][k] weights[k][n], over all taps
+    //! and k. Each weight is real, and stands in both parts of its sample.
+    void (*subtract_echoes)(Strided<const Sample> knots, int n_taps, int n_knots,
+                            const Sample* weights, const Sample* sent, Sample* chips);
     //! Per column, and over all rows r but the outer two, sums of |a[r]|^2 (a[r + 1] - a[r - 1])
     //! conj(a[r]) in the real part of `out`, and of |a[r]|^4 in its imaginary part.
     void (*skews)(Strided<const Sample> a, int rows, int columns, Sample* out);

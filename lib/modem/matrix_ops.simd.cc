@@ -83,6 +83,25 @@ Sample correlate(const Sample* a, const Sample* b, size_t columns)
     return {total[0], total[1]};
 }
 
+void subtract_echoes(Strided<const Sample> knots, int n_taps, int n_knots, const Sample* weights,
+                     const Sample* sent, Sample* chips)
+{
+    constexpr int run = padded(1);
+    for (int n = 0; n < run; n += pairs) {
+        F32 direct{}, crossed{};
+        for (int tap = 0; tap < n_taps; ++tap) {
+            F32 gain{};
+            for (int k = 0; k < n_knots; ++k)
+                gain +=
+                    repeat(knots.data[tap * knots.stride + k]) * load<F32>(weights + k * run + n);
+            const F32 x = load<F32>(sent + n - tap);
+            direct += gain * x, crossed += gain * swap_parts(x);
+        }
+        store(chips + n,
+              load<F32>(chips + n) - join_parts(direct - swap_parts(direct), add_parts(crossed)));
+    }
+}
+
 void skews(Strided<const Sample> a, int rows, int columns, Sample* out)
 {
     for (int k = 0; k < columns; k += pairs) {
@@ -127,6 +146,7 @@ const MatrixOps& matrix_ops()
                                    multiply<false, float>,
                                    real_gram,
                                    correlate,
+                                   subtract_echoes,
                                    skews,
                                    shrink};
     return ops;

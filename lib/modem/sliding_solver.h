@@ -20,8 +20,8 @@ class SlidingSolver
 public:
     SlidingSolver(const Waveform& waveform, const KnotGrid& grid, int n_taps)
         : d_size(waveform.n_carriers()), d_run(std::clamp(int(0.85 * grid.spacing), 1, 32)),
-          d_factor(size_t(d_size + overlap + n_taps) * n_taps),
-          d_solution(d_size + overlap + 2 * n_taps)
+          d_factor(size_t(d_size + overlap_for(n_taps) + n_taps) * n_taps),
+          d_solution(d_size + overlap_for(n_taps) + 2 * n_taps)
     {
         for (int back = 0; back < n_taps; ++back)
             d_prefix_phases.push_back(Sample(prefix_phase(waveform, -back)));
@@ -40,7 +40,6 @@ public:
     }
 
 private:
-    static constexpr int overlap = 4; //!< chips heard at each end beyond the symbol's own echoes
     static constexpr int longest_unrolled = 7, any_spread = -1;
 
     //! Slot 0 is the oldest chip still echoing, and the last slot, the newest, stays zero.
@@ -84,6 +83,9 @@ private:
         }
     };
 
+    //! Chips heard at each end beyond the symbol's own echoes. The equaliser's tails grow with the
+    //! spread.
+    static int overlap_for(int spread) { return 2 * spread; }
     int wrap(int chip) const { return (chip % d_size + d_size) % d_size; }
 
     template <int Spread>
@@ -91,6 +93,7 @@ private:
     {
         constexpr int slots = Spread == any_spread ? most_link_taps : Spread + 1;
         const int spread = Spread == any_spread ? taps.spread() : Spread;
+        const int overlap = overlap_for(spread);
         const int size = d_size, highest = taps.highest(), n_columns = size + overlap + spread;
         Window<slots> window;
         C32 h[slots], slope[slots];

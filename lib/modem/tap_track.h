@@ -3,7 +3,6 @@
 
 #include "modem/matrix_ops.h"
 #include "modem/pilot_layout.h"
-#include "modem/vector_ops.h"
 #include "support/grow.h"
 
 #include <algorithm>

@@ -49,12 +49,6 @@ struct VectorOps {
                      Sample* out);
 };
 
-//! Rounds a length up, by default so that the widest vector divides it.
-constexpr size_t padded(size_t count, size_t multiple = 8)
-{
-    return (count + multiple - 1) / multiple * multiple;
-}
-
 AFDMIM_SIMD_DECLARE(const VectorOps& vector_ops())
 
 inline const VectorOps& active_vector_ops() { return AFDMIM_SIMD_SELECT(vector_ops)(); }

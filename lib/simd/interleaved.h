@@ -26,7 +26,11 @@ AFDMIM_INLINE F32 join_parts(F32 real, F32 imaginary)
     return (lane_index() & 1) != 0 ? imaginary : real;
 }
 
-AFDMIM_INLINE F32 repeat(const Sample& z) { return join_parts(splat(z.real()), splat(z.imag())); }
+AFDMIM_INLINE F32 repeat(const Sample& z)
+{
+    using U64 = uint64_t __attribute__((vector_size(AFDMIM_SIMD_BYTES)));
+    return F32(U64{} + load<uint64_t>(&z));
+}
 
 //! Every sample gets the sum of them all.
 template <int Distance = 2>

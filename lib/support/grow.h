@@ -13,6 +13,12 @@ namespace gr::afdmim
 template <class T>
 using Aligned = std::vector<T, boost::alignment::aligned_allocator<T, 64>>;
 
+//! Rounds a length up, by default so that the widest vector of samples divides it.
+constexpr size_t padded(size_t count, size_t multiple = 8)
+{
+    return (count + multiple - 1) / multiple * multiple;
+}
+
 //! Scratch memory of at least this size. It never shrinks, so a steady stream allocates nothing.
 template <class Vector>
 auto* grow(Vector& scratch, size_t size)
