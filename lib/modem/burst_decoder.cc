@@ -135,10 +135,7 @@ std::optional<Packet> BurstDecoder::read_payload(const Capture& capture, const B
 
 size_t BurstDecoder::n_segments(const BlockPlan& plan) const
 {
-    // A few symbols left over join the last segment: alone, they would be estimated poorly.
-    const size_t most_left_over = 3 * d_segment_len / 8;
-    return std::max<size_t>((plan.n_symbols + d_segment_len - 1 - most_left_over) / d_segment_len,
-                            1);
+    return (plan.n_symbols + d_segment_len - 1) / d_segment_len;
 }
 
 //! The symbols that a segment demodulates; it also holds a neighbour on each side, for its pilots.
@@ -146,7 +143,7 @@ std::pair<int, int> BurstDecoder::own_symbols(size_t index, const BlockPlan& pla
 {
     const size_t base = d_format.header_plan.n_symbols;
     return {base + index * d_segment_len,
-            base + (index + 1 < n_segments(plan) ? (index + 1) * d_segment_len : plan.n_symbols)};
+            base + std::min((index + 1) * d_segment_len, plan.n_symbols)};
 }
 
 void BurstDecoder::demodulate_all(const Burst& burst, const BlockPlan& plan,
