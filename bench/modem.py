@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet modem's speed, with 1000-byte packets."""
 
+import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import numpy as np
+import pmt
 from gnuradio import afdmim, blocks, gr
 
 from . import modem_peers, trials
@@ -173,15 +177,45 @@ def search() -> Iterator[Row]:
         )
 
 
+class Arrivals(gr.basic_block):
+    """Notes when each message comes."""
+
+    def __init__(self) -> None:
+        super().__init__("arrivals", None, None)
+        self.times: SimpleQueue[float] = SimpleQueue()
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.note)
+
+    def note(self, _: Any) -> None:
+        self.times.put(time.perf_counter())
+
+
 def latency() -> Iterator[Row]:
-    """From handing over a burst's last samples to having its packet; the median."""
-    receiver, delays = afdmim.Receiver(MOBILE), []
-    for burst in np.split(np.roll(back_to_back(MOBILE, trials.four_paths), -16), PACKETS)[1:-1]:
-        receiver.feed(burst[:-256])
-        started = time.perf_counter()
-        if receiver.feed(burst[-256:]):
-            delays.append(1e3 * (time.perf_counter() - started))
+    """From writing a burst's last samples into a flowgraph to its PDU's arrival; the median."""
+    graph, receiver, arrivals = gr.top_block(), afdmim.packet_receiver(MOBILE), Arrivals()
+    delays = []
+    outlet, inlet = os.pipe()
+    graph.connect(blocks.file_descriptor_source(gr.sizeof_gr_complex, outlet), receiver)
+    graph.msg_connect(receiver, "pdus", arrivals, "in")
+    graph.start()
+    with open(inlet, "wb") as pipe:
+        for burst in np.split(np.roll(back_to_back(MOBILE, trials.four_paths), -16), PACKETS)[1:-1]:
+            pipe.write(burst[:-256].tobytes())
+            pipe.flush()
+            time.sleep(0.003)  # as at a radio's pace, the flowgraph has caught up and sleeps
+            started = time.perf_counter()
+            pipe.write(burst[-256:].tobytes())
+            pipe.flush()
+            with suppress(Empty):
+                delays.append(1e3 * (arrivals.times.get(timeout=1) - started))
+    graph.stop()
+    graph.wait()
     delay, airtime = float(np.median(delays)), MOBILE.burst_len(SIZE) / 2e3
     yield Row(
-        "mobile receiver latency", delay, airtime, "ms", "the burst at 2 Msps", delay / airtime
+        "mobile receiver block's latency",
+        delay,
+        airtime,
+        "ms",
+        "the burst at 2 Msps",
+        delay / airtime,
     )

@@ -124,6 +124,17 @@ def test_each_word_decodes_as_it_would_alone(simd, name, rng):
     assert 50 <= ok.sum() <= 75
 
 
+@pytest.mark.parametrize("name", afdmim.LdpcCode.names()[1:])
+def test_a_wifi_code_decodes_exactly_as_its_plain_matrix_does(simd, tmp_path, name, rng):
+    code, path = afdmim.LdpcCode(name), tmp_path / "plain.alist"
+    path.write_text(code.to_alist())
+    llrs = np.vstack([noisy_words(code, 4, ebn0_db, rng)[1] for ebn0_db in (0, 2.5, 4, 14)])
+    llrs[::2, -20:] = 0
+    plain = afdmim.LdpcCode.from_alist(path)
+    assert (code.posterior_llrs(llrs) == plain.posterior_llrs(llrs)).all()
+    assert (code.decode(llrs)[1] == plain.decode(llrs)[1]).all()
+
+
 @pytest.mark.parametrize("scale", [1e-3, 1, 1e6, np.inf])
 def test_punctured_shortened_and_nan_llrs(simd, scale, rng):
     code = afdmim.LdpcCode("648-1/2")

@@ -57,6 +57,16 @@ def test_estimator_finds_the_channel_and_equals_its_numpy_twin(simd, rng, preset
     assert noise_var == pytest.approx(twin_noise_var, rel=0.02)
 
 
+def test_paths_that_move_together_are_estimated_as_one_profile(simd, rng):
+    link = Link.preset("static")
+    scene = Scene(rng, link, TWO_PATHS * [1, 1j], 0, 0.09, 800)
+    knots, _ = scene.probe.estimate(scene.chips)
+    assert scene.error(knots) < 0.09 / 4
+    assert np.linalg.matrix_rank(knots, tol=1e-3) == 1
+    twin, _ = estimate_channel(scene.wf, frame_spec.layout(link)[0], 10, scene.chips)
+    np.testing.assert_allclose(knots, twin, atol=2e-3)
+
+
 @pytest.mark.parametrize("size", [256, 252])
 def test_known_data_correct_the_estimate_as_the_equations_say(simd, rng, size):
     wf = Waveform(size, cpp_len=9, c1=2.5 / size)

@@ -12,7 +12,7 @@ namespace
 
 //! Chips sampled at one timing: a clock 50 ppm off drifts a fifth of a chip, which the taps follow.
 constexpr int segment_chips = 4300;
-constexpr int most_reestimates = 3;
+constexpr int most_reestimates = 4;
 constexpr size_t most_displayed_carriers = 1024;
 
 int symbols_per_segment(const FrameFormat& format, const KnotGrid& grid)

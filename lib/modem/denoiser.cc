@@ -4,7 +4,7 @@
 #include "support/grow.h"
 #include "support/phasor.h"
 
-#include <Eigen/Eigenvalues>
+#include <Eigen/Core>
 
 namespace gr::afdmim
 {
@@ -82,35 +82,15 @@ float Denoiser::measure_noise(const TapTrack& track)
     return noise * thinning;
 }
 
-// A path's delay profile is real, so the covariance's imaginary part would add only noise.
-int Denoiser::find_modes(const TapTrack& track, float noise)
-{
-    using Matrix = Eigen::Matrix<float, -1, -1, Eigen::ColMajor, most_link_taps, most_link_taps>;
-    const int n_taps = track.n_taps;
-    Matrix covariance = Matrix::Zero(n_taps, n_taps);
-    d_ops.real_gram(track.rows(), n_taps, int(track.stride), covariance.data());
-    const Eigen::SelfAdjointEigenSolver<Matrix> solver(covariance);
-
-    // The largest eigenvalue that noise alone gives (Marchenko and Pastur).
-    const double looks = 2.2 * d_band * track.n_knots;
-    const double ceiling = noise * std::pow(std::sqrt(looks) + std::sqrt(n_taps / 2.0), 2);
-    int n_modes = 1;
-    while (n_modes < n_taps && solver.eigenvalues()[n_taps - 1 - n_modes] > ceiling)
-        ++n_modes;
-    const auto strongest = solver.eigenvectors().rightCols(n_modes);
-    Eigen::Map<Eigen::MatrixXf>(grow(d_to_modes, n_taps * n_modes), n_taps, n_modes) = strongest;
-    Eigen::Map<Eigen::MatrixXf>(grow(d_to_taps, n_taps * n_modes), n_modes, n_taps) =
-        strongest.transpose();
-    return n_modes;
-}
-
 float Denoiser::filter(TapTrack& track, float noise)
 {
-    const int n_taps = track.n_taps, n_knots = track.n_knots, n_modes = find_modes(track, noise);
+    const int n_knots = track.n_knots;
     const int size = transform_size(1.5 * n_knots); // the padding keeps the two ends apart
-    const Strided<Sample> modes{grow(d_rows, n_modes * size), size_t(size)};
-    d_ops.combine({d_to_modes.data(), size_t(n_taps)}, track.rows(), n_modes, n_taps,
-                  int(track.stride), modes);
+    const Strided<Sample> modes{grow(d_rows, track.n_taps * size), size_t(size)};
+    // The largest eigenvalue that noise alone gives a real covariance (Marchenko and Pastur).
+    const double looks = 2.2 * d_band * n_knots;
+    const double ceiling = noise * std::pow(std::sqrt(looks) + std::sqrt(track.n_taps / 2.0), 2);
+    const int n_modes = d_modes.split(track, float(ceiling), modes);
 
     // Power is averaged over about two resolution cells; the margin trades bias for noise.
     constexpr float margin = 1.3f;
@@ -127,8 +107,7 @@ float Denoiser::filter(TapTrack& track, float noise)
     for (int mode = 0; mode < n_modes; ++mode)
         zero(modes.data + mode * size + n_knots, track.stride - n_knots);
 
-    d_ops.combine({d_to_taps.data(), size_t(n_modes)}, {modes.data, modes.stride}, n_taps, n_modes,
-                  int(track.stride), {track.values.data(), track.stride});
+    d_modes.join({modes.data, modes.stride}, track);
     return float(noise * kept / size);
 }
 

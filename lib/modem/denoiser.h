@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/tap_track.h"
+#include "modem/delay_modes.h"
 #include <gnuradio/afdmim/daft.h>
 
 #include <map>
@@ -27,14 +27,12 @@ public:
 
 private:
     Daft& dft(int size);
-    //! Sets d_to_modes and d_to_taps, and returns how many modes stand above the noise.
-    int find_modes(const TapTrack& track, float noise);
 
     const MatrixOps& d_ops = active_matrix_ops();
     double d_band;
     std::map<int, Daft> d_dfts;
     std::map<int, std::vector<float>> d_windows; // by length
-    std::vector<float> d_to_modes, d_to_taps;    // (modes, taps) and its transpose
+    DelayModes d_modes;
     Aligned<Sample> d_rows, d_spectra;
     Aligned<float> d_powers, d_scratch;
 };

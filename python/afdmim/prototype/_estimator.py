@@ -64,14 +64,23 @@ def _noise_density(knots: Array, band: float) -> float:
     return float(noise)
 
 
+def _eigenvectors_above(covariance: Array, ceiling: float) -> Array:
+    strengths, vectors = np.linalg.eigh(covariance)
+    return vectors[:, (strengths > ceiling) | (strengths == strengths[-1])]
+
+
 def _denoise(knots: Array, noise: float, band: float) -> Array:
     """Keeps the delay profiles that stand above the noise, and on each the Dopplers that do."""
     n_taps, n_knots = knots.shape
-    strengths, modes = np.linalg.eigh((knots @ knots.conj().T).real)  # delay profiles are real
     ceiling = noise * (math.sqrt(2.2 * band * n_knots) + math.sqrt(n_taps / 2)) ** 2
-    modes = modes[:, (strengths > ceiling) | (strengths == strengths[-1])]
+    covariance = knots @ knots.conj().T
+    modes = _eigenvectors_above(covariance.real, ceiling)  # one path's profile is real
+    among = modes.T @ covariance @ modes
+    energies = among.diagonal().real
+    if np.triu(abs(among) ** 2 > 0.5 * np.outer(energies, energies), 1).any():
+        modes = modes @ _eigenvectors_above(among, ceiling)  # merges paths of one Doppler
     size = _transform_size(1.5 * n_knots)
-    spectra, half = np.fft.fft(modes.T @ knots, size), size // n_knots
+    spectra, half = np.fft.fft(modes.conj().T @ knots, size), size // n_knots
     shifted = [np.roll(abs(spectra) ** 2, shift, axis=1) for shift in range(-half, half + 1)]
     gains = np.maximum(1 - 1.3 * noise * n_knots / np.mean(shifted, axis=0), 0)
     return modes @ np.fft.ifft(spectra * gains)[:, :n_knots]
