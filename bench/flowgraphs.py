@@ -47,8 +47,11 @@ def transform_rates(size: int) -> list[float]:
 
 
 def transforms() -> Iterator[Row]:
-    """With GNU Radio as installed, and with every buffer as large as our blocks make their own."""
-    for setup, buffer_bytes in (("stock buffers", None), ("512 KiB buffers", "524288")):
+    """With GNU Radio as installed, and with every buffer larger than our blocks make their own."""
+    for setup, buffer_bytes in (
+        ("stock buffers", None),
+        ("1 MiB buffers", "524288"),
+    ):  # it is doubled
         with mock.patch.dict(os.environ):  # GNU Radio reads this once, so it takes a new process
             os.environ.pop(BUFFER_SETTING)
             os.environ.update({BUFFER_SETTING: buffer_bytes} if buffer_bytes else {})

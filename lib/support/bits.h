@@ -13,11 +13,12 @@ namespace gr::afdmim
 inline uint64_t take_bits(const uint8_t*& bits, int count)
 {
     uint64_t value = 0;
-    for (uint64_t eight; count >= 8; count -= 8, bits += 8) {
-        std::memcpy(&eight, bits, 8); // little-endian; the product gathers the bits in its top byte
+    for (int i = 0; i < count / 8; ++i, bits += 8) {
+        uint64_t eight; // little-endian; the product gathers the bits in its top byte
+        std::memcpy(&eight, bits, 8);
         value = value << 8 | (eight & 0x0101010101010101) * 0x8040201008040201 >> 56;
     }
-    while (count--)
+    for (int i = 0; i < count % 8; ++i)
         value = value << 1 | (*bits++ & 1);
     return value;
 }
