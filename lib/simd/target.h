@@ -43,4 +43,9 @@
     }                                                                                              \
     AFDMIM_POP_TARGET
 
-#define AFDMIM_INLINE inline __attribute__((always_inline))
+#ifdef __SANITIZE_ADDRESS__ // instrumenting every inlined copy takes minutes
+#define AFDMIM_ALWAYS_INLINE
+#else
+#define AFDMIM_ALWAYS_INLINE __attribute__((always_inline))
+#endif
+#define AFDMIM_INLINE inline AFDMIM_ALWAYS_INLINE

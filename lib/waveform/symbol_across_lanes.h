@@ -97,12 +97,11 @@ private:
         const C32* before = (Inverse ? d_carrier_chirp : d_time_chirp).data();
         const C32* after = (Inverse ? d_time_chirp : d_carrier_chirp).data();
         // The last symbol stands in for any that are missing.
-        const auto read = [=](size_t symbol, int row) __attribute__((always_inline)) {
+        const auto read = [=](size_t symbol, int row) AFDMIM_ALWAYS_INLINE {
             const Sample* from = in + std::min(symbol, count - 1) * in_stride + row * width;
             return apply<Inverse>(load_samples(from), before[row]);
         };
-        const auto write = [=](size_t symbol, int row,
-                               const C32& z) __attribute__((always_inline)) {
+        const auto write = [=](size_t symbol, int row, const C32& z) AFDMIM_ALWAYS_INLINE {
             store_samples(out + std::min(symbol, count - 1) * out_stride + row * width,
                           apply<Inverse>(z, after[row]));
         };
