@@ -38,7 +38,7 @@ def transform_rates(size: int) -> list[float]:
         return run
 
     costs = median_of(
-        9,
+        21,  # thread wake-ups make single rounds noisy
         cost(lambda: afdmim.modulator(wf), size),
         cost(lambda: afdmim.demodulator(wf), wf.symbol_len),
         cost(lambda: fft.fft_vcc(size, True, [], False, 1), size),
