@@ -48,10 +48,8 @@ def transform_rates(size: int) -> list[float]:
 
 def transforms() -> Iterator[Row]:
     """With GNU Radio as installed, and with every buffer larger than our blocks make their own."""
-    for setup, buffer_bytes in (
-        ("stock buffers", None),
-        ("1 MiB buffers", "524288"),
-    ):  # it is doubled
+    # GNU Radio makes buffers twice as large as its setting.
+    for setup, buffer_bytes in (("stock buffers", None), ("1 MiB buffers", "524288")):
         with mock.patch.dict(os.environ):  # GNU Radio reads this once, so it takes a new process
             os.environ.pop(BUFFER_SETTING)
             os.environ.update({BUFFER_SETTING: buffer_bytes} if buffer_bytes else {})

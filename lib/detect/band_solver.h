@@ -38,8 +38,6 @@ public:
             [&](auto fixed) { factor_and_solve<fixed()>(convert<V>(lambda), r, prior, s); });
     }
 
-    const Taps<V>& taps() const { return d_taps; }
-
     //! Of the inverse of the last matrix.
     F32 trace()
     {

@@ -65,9 +65,7 @@ public:
                 poison += d_scores[n] * 0;
             const auto log_odds = [&](F32 zero, F32 one) {
                 constexpr float least = 1e-18f; // limits LLRs to 41
-                one += least, zero += least;
-                const F32 odds = log(one / zero);
-                const F32 full = poison == 0 ? odds : F32{};
+                const F32 full = poison == 0 ? log((one + least) / (zero + least)) : F32{};
                 const F32 small = min(max(full, -knee), knee);
                 return small + slope * (full - small);
             };

@@ -44,7 +44,7 @@ public:
                   uint8_t* ok) override
     {
         const size_t n = d_n, k = d_code.info_positions.size();
-        const int16_t* __restrict word = d_word.data();
+        const int16_t* word = d_word.data();
         size_t failures = 0;
         for (size_t index = 0; index < n_words; ++index, llrs += n) {
             quantize(llrs, n, d_cap, d_word.data());

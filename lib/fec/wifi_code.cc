@@ -18,10 +18,10 @@ class WifiCode : public CodeGraph
 {
 public:
     explicit WifiCode(const WifiTable& table)
-        : d_len(table.block_len), d_layers(int(table.shifts.size())), d_info(n_blocks - d_layers)
+        : d_layers(int(table.shifts.size())), d_info(n_blocks - d_layers)
     {
-        block_len = d_len;
-        matrix.n_columns = n_blocks * d_len;
+        block_len = table.block_len;
+        matrix.n_columns = n_blocks * block_len;
         for (int layer = 0; layer < d_layers; ++layer) {
             // Every table's parity part: a column of shifts 1, 0, 1, then a staircase.
             std::vector<int> shifts = table.shifts[layer];
@@ -32,16 +32,16 @@ public:
             if (layer + 1 < d_layers)
                 shifts[d_info + layer + 1] = 0;
 
-            matrix.rows.resize((layer + 1) * d_len);
+            matrix.rows.resize((layer + 1) * block_len);
             for (int block = 0; block < n_blocks; ++block)
                 if (const int shift = shifts[block]; shift >= 0) {
                     (block < d_info ? d_info_part : d_parity_part).push_back({layer, block, shift});
-                    for (int i = 0; i < d_len; ++i)
-                        matrix.rows[layer * d_len + i].push_back(block * d_len +
-                                                                 (i + shift) % d_len);
+                    for (int i = 0; i < block_len; ++i)
+                        matrix.rows[layer * block_len + i].push_back(block * block_len +
+                                                                     (i + shift) % block_len);
                 }
         }
-        info_positions.resize(d_info * d_len);
+        info_positions.resize(d_info * block_len);
         std::iota(info_positions.begin(), info_positions.end(), 0);
     }
 
@@ -54,11 +54,11 @@ public:
         for (int layer = 0; layer < d_layers; ++layer)
             first ^= sums[layer];
         sums[d_layers / 2] ^= first;
-        uint8_t* parity = word + d_info * d_len;
-        unpack_low_first(first, d_len, parity);
+        uint8_t* parity = word + d_info * block_len;
+        unpack_low_first(first, block_len, parity);
         Block stair = rotate(first, 1);
         for (int layer = 0; layer + 1 < d_layers; ++layer)
-            unpack_low_first(stair ^= sums[layer], d_len, parity += d_len);
+            unpack_low_first(stair ^= sums[layer], block_len, parity += block_len);
     }
 
     bool is_codeword(const uint8_t* word) const override
@@ -80,13 +80,13 @@ private:
     {
         Blocks blocks{};
         for (int block = 0; block < count; ++block)
-            blocks[block] = pack_low_first<Block>(word + block * d_len, d_len);
+            blocks[block] = pack_low_first<Block>(word + block * block_len, block_len);
         return blocks;
     }
 
     Block rotate(Block bits, int shift) const
     {
-        return (bits >> shift | bits << (d_len - shift)) & ((Block(1) << d_len) - 1);
+        return (bits >> shift | bits << (block_len - shift)) & ((Block(1) << block_len) - 1);
     }
 
     void add_products(const std::vector<Circulant>& part, const Blocks& blocks, Blocks& sums) const
@@ -95,7 +95,7 @@ private:
             sums[circulant.layer] ^= rotate(blocks[circulant.block], circulant.shift);
     }
 
-    int d_len, d_layers, d_info; // bits per block; block rows; information block columns
+    int d_layers, d_info; // block rows; information block columns
     std::vector<Circulant> d_info_part, d_parity_part;
 };
 

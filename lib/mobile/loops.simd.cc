@@ -1,40 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mobile/loops.h"
 
-#include "simd/math.h"
+#include "simd/interleaved.h"
 
 AFDMIM_SIMD_BEGIN
-
-constexpr int samples_per_vector = width / 2;
 
 void apply_sinc(const Sample* in, const float* taps, size_t count, Sample* out)
 {
     constexpr int chains = 8; // independent sums that hide the adder's latency
-    static_assert(chains * samples_per_vector <= loop_slack);
-    for (size_t i = 0; i < count; i += chains * samples_per_vector) {
+    static_assert(chains * pairs <= loop_slack);
+    for (size_t i = 0; i < count; i += chains * pairs) {
         F32 totals[chains]{};
         // Unaligned loads are the bottleneck, so each one serves every sum that needs it.
 #pragma GCC unroll 1
-        for (int shift = 0; shift < samples_per_vector; ++shift)
+        for (int shift = 0; shift < pairs; ++shift)
 #pragma GCC unroll 32
-            for (int at = 0; at < sinc_len + (chains - 1) * samples_per_vector;
-                 at += samples_per_vector) {
+            for (int at = 0; at < sinc_len + (chains - 1) * pairs; at += pairs) {
                 const F32 x = load<F32>(in + i + shift + at);
 #pragma GCC unroll 8
                 for (int c = 0; c < chains; ++c)
-                    if (const int k = at - c * samples_per_vector; k >= 0 && k < sinc_len)
+                    if (const int k = at - c * pairs; k >= 0 && k < sinc_len)
                         totals[c] += x * taps[shift + k];
             }
 #pragma GCC unroll 8
         for (int c = 0; c < chains; ++c)
-            store(out + i + c * samples_per_vector, totals[c]);
+            store(out + i + c * pairs, totals[c]);
     }
 }
 
 Sample blend_sinc(const Sample* in, const float* row, float blend)
 {
     F32 total{};
-    for (int k = 0; k < sinc_len; k += samples_per_vector) {
+    for (int k = 0; k < sinc_len; k += pairs) {
         const F32 low = load<F32>(row + 2 * k), high = load<F32>(row + 2 * (k + sinc_len));
         total += load<F32>(in + k) * (low + (high - low) * blend);
     }

@@ -3,8 +3,6 @@
 
 #include "simd/interleaved.h"
 
-#include <type_traits>
-
 AFDMIM_SIMD_BEGIN
 namespace
 {

@@ -20,11 +20,13 @@ class SlidingSolver
 public:
     SlidingSolver(const Waveform& waveform, const KnotGrid& grid, int n_taps)
         : d_size(waveform.n_carriers()), d_run(std::clamp(int(0.85 * grid.spacing), 1, 32)),
+          d_prefix_phases(prefix_phases(waveform)),
+          d_cyclic(std::norm(d_prefix_phases.rbegin()[0] - 1.f) +
+                       std::norm(d_prefix_phases.rbegin()[1] - 1.f) <
+                   1e-10f),
           d_factor(size_t(d_size + overlap_for(n_taps) + n_taps) * n_taps),
           d_solution(d_size + overlap_for(n_taps) + 2 * n_taps)
     {
-        for (int back = 0; back < n_taps; ++back)
-            d_prefix_phases.push_back(Sample(prefix_phase(waveform, -back)));
     }
 
     //! r and prior (m) hold a symbol's chips. The result lasts until the next call.
@@ -101,7 +103,7 @@ private:
         // Within a run the taps are straight lines. Past the last chip heard they are zero.
         for (int column = -overlap - spread; column < n_columns;) {
             const int chip = wrap(column + highest), unheard = column - size - overlap;
-            const bool in_prefix = chip < highest && !is_cyclic();
+            const bool in_prefix = chip < highest && !d_cyclic;
             int sent = wrap(column);
             const int run =
                 in_prefix
@@ -117,7 +119,7 @@ private:
                 h[a] = taps.at(delay, chip);
                 slope[a] = scale(taps.at(delay, far) - h[a], 1.f / std::max(far - chip, 1));
                 if (in_prefix && chip < delay)
-                    h[a] = h[a] * scalar(d_prefix_phases[delay - chip]);
+                    h[a] = h[a] * scalar(d_prefix_phases.end()[chip - delay]);
             }
             for (int i = 0; i < run; ++i, ++column, sent = sent + 1 < size ? sent + 1 : 0) {
                 window.step(spread, h, r[chip + i], lambda, prior[sent],
@@ -141,14 +143,10 @@ private:
         return s;
     }
 
-    bool is_cyclic() const
-    {
-        return std::norm(d_prefix_phases[1] - 1.f) + std::norm(d_prefix_phases[2] - 1.f) < 1e-10f;
-    }
-
     int d_size, d_run;
-    std::vector<Sample> d_prefix_phases; // by chips before the symbol
-    Buffer<C32> d_factor;                // (columns, spread + 1)
+    std::vector<Sample> d_prefix_phases;
+    bool d_cyclic;        // those phases are all 1
+    Buffer<C32> d_factor; // (columns, spread + 1)
     Buffer<C32> d_solution;
 };
 

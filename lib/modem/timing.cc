@@ -23,14 +23,14 @@ double profile_middle(const float* power, int count)
     return (low + high) / 2;
 }
 
-// A path that is d chips late leaks about +0.89 d into the next tap and -0.89 d into the one
-// before.
 void Lateness::measure(const TapTrack& track)
 {
     active_matrix_ops().skews(track.rows(), track.n_taps, int(track.stride),
                               grow(d_skews, track.stride));
 }
 
+// A path that is d chips late leaks about +0.89 d into the next tap and -0.89 d into the one
+// before.
 double Lateness::over(int first_knot, int end_knot) const
 {
     const Sample total =
